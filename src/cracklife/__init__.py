@@ -1,0 +1,1 @@
+"""Probabilistic fatigue crack growth."""

@@ -1,0 +1,33 @@
+"""The frozen records that an analysis gives back. They are the `results` of the JSON, key for key."""
+
+import math
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+CONFIDENCE = 0.95
+
+
+def _null_as_endless(given: Any) -> Any:
+    return math.inf if given is None else given
+
+
+Endless = Annotated[float, BeforeValidator(_null_as_endless), Field(allow_inf_nan=True, ge=0)]
+"""A life or size that may be infinite; JSON holds null for that. Every other float must be finite."""
+
+Interval = tuple[float, float]
+EndlessInterval = tuple[Endless, Endless]
+
+
+class Record(BaseModel):
+    """A frozen part of an answer. It refuses NaN, so that no failed computation passes for a result."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True, use_attribute_docstrings=True
+    )
+
+
+class Answer(Record):
+    """All that an analysis found, and all that its report needs."""
+
+    warnings: tuple[str, ...] = ()

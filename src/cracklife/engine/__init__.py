@@ -1,0 +1,1 @@
+"""Crack growth over batches of samples."""

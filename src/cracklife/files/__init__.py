@@ -1,0 +1,1 @@
+"""Case files, tables, spectra and meshes, read into typed objects."""

@@ -1,0 +1,1 @@
+"""Growth laws, geometries, loads and retardation."""

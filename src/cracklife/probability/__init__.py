@@ -1,0 +1,1 @@
+"""Distributions, sampling, rare events and fitting."""

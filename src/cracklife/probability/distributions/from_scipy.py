@@ -1,0 +1,57 @@
+"""A distribution from SciPy."""
+
+import math
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import field_serializer, model_validator
+
+from cracklife.errors import Fault, InputError
+from cracklife.probability.distributions.family import Family
+from cracklife.schema import Unit
+from cracklife.schema.kinds import Array
+from cracklife.units import DIMENSIONS, Dimension, parse_unit
+
+
+class Scipy(Family):
+    """Any continuous SciPy distribution, from Python: `Scipy(frozen=scipy.stats.gamma(2), unit="mm")`."""
+
+    dist: Literal["scipy"] = "scipy"
+    frozen: Any
+    """The distribution, with its parameters set."""
+    unit: Annotated[str, Unit(DIMENSIONS)] = ""
+    """The unit of its values."""
+
+    @model_validator(mode="after")
+    def _is_continuous(self) -> Self:
+        if not (hasattr(self.frozen, "logcdf") and hasattr(self.frozen, "logpdf")):
+            raise InputError(Fault("frozen", "must be a continuous SciPy distribution, which only Python can give"))
+        return self
+
+    @field_serializer("frozen")
+    def _described(self, frozen: Any) -> str:
+        if not hasattr(frozen, "dist"):
+            return str(frozen)
+        arguments = [*map(str, frozen.args), *(f"{name}={value}" for name, value in frozen.kwds.items())]
+        return f"{frozen.dist.name}({', '.join(arguments)})"
+
+    @property
+    def dimension(self) -> Dimension | None:
+        return parse_unit(self.unit).dimension
+
+    def _method(self, classic: str, new: str) -> Any:
+        return getattr(self.frozen, classic, None) or getattr(self.frozen, new)
+
+    def _logcdf(self, x: Array) -> Array:
+        return self.frozen.logcdf(x / parse_unit(self.unit))
+
+    def _logsf(self, x: Array) -> Array:
+        return self._method("logsf", "logccdf")(x / parse_unit(self.unit))
+
+    def _logpdf(self, x: Array) -> Array:
+        return self.frozen.logpdf(x / parse_unit(self.unit)) - math.log(parse_unit(self.unit))
+
+    def _ppf(self, p: Array) -> Array:
+        return self._method("ppf", "icdf")(p) * parse_unit(self.unit)
+
+    def _isf(self, q: Array) -> Array:
+        return self._method("isf", "iccdf")(q) * parse_unit(self.unit)

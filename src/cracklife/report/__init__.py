@@ -1,0 +1,1 @@
+"""Console tables, figures, HTML and exports."""

@@ -1,0 +1,103 @@
+"""What a report shows, in internal units and free of any medium. Console, HTML, CSV and figures all draw on it."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, Literal
+
+from cracklife.units import NUMBER, Dimension
+
+
+@dataclass(frozen=True)
+class Fact:
+    """One line of the answer. An infinite value is shown as "endless"."""
+
+    label: str
+    value: float | int | str
+    dimension: Dimension = NUMBER
+    _: KW_ONLY
+    interval: tuple[float, float] | None = None
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Series:
+    """A column of a table. A cell is a number, a `(low, high)` interval, text or None."""
+
+    label: str
+    cells: Sequence[Any]
+    dimension: Dimension = NUMBER
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A table. `name` is its CSV file and its name in `to_frame`; the first sheet of a view is the main one."""
+
+    name: str
+    title: str
+    columns: Sequence[Series]
+    _: KW_ONLY
+    shown: Literal["everywhere", "report", "csv"] = "everywhere"
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Axis:
+    """The scales "normal", "weibull" and "gumbel" are probability paper. The unit is added to the label."""
+
+    label: str
+    dimension: Dimension = NUMBER
+    scale: Literal["linear", "log", "normal", "weibull", "gumbel"] = "linear"
+    limits: tuple[float | None, float | None] = (None, None)
+
+
+@dataclass(frozen=True)
+class Trace:
+    """Something drawn on a chart. Traces of one `group` share a colour; one without a label is not in the legend.
+
+    "faint" is one of many thin lines; "open" points are hollow, as for run-outs; a "band" fills from `low` to `high`,
+    which on points are error bars; "bars" take names for `y` and lengths for `x`; "vertical" and "horizontal" draw
+    rules at each `x` or `y`; a "map" colours the points by `values`, named by `label`.
+    """
+
+    kind: Literal["line", "dashed", "faint", "steps", "points", "open", "band", "bars", "vertical", "horizontal", "map"]
+    x: Sequence[Any] = ()
+    y: Sequence[Any] = ()
+    label: str = ""
+    _: KW_ONLY
+    low: Sequence[float] | None = None
+    high: Sequence[float] | None = None
+    values: Sequence[float] | None = None
+    group: int | None = None
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A figure. `name` is its SVG file and its key in `figures()`."""
+
+    name: str
+    title: str
+    x: Axis
+    y: Axis
+    traces: Sequence[Trace]
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Snippet:
+    """TOML to paste into the next case."""
+
+    title: str
+    toml: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class View:
+    """The answer first, then figures and tables, then how it was found."""
+
+    facts: Sequence[Fact]
+    charts: Sequence[Chart] = ()
+    sheets: Sequence[Sheet] = ()
+    snippets: Sequence[Snippet] = ()
+    method: Sequence[str] = ()
+    """Paragraphs of plain text."""
+    sources: Sequence[str] = ()

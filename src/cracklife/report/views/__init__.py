@@ -1,0 +1,1 @@
+"""What each analysis shows: a module per analysis, each with `view(answer) -> View`."""

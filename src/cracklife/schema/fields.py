@@ -1,0 +1,161 @@
+"""Markers for `Annotated` fields: a number with its dimension and domain, a unit, or a choice of sections."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, ClassVar
+
+from pydantic import BaseModel
+from pydantic_core import core_schema
+
+from cracklife.errors import Fault, InputError, suggest
+from cracklife.schema.section import Section
+from cracklife.units import CYCLES, NUMBER, Dimension, Quantity, parse_quantity, parse_unit
+
+
+class Distribution(Section):
+    """What stands for a number that is random. The families in `probability` enter themselves in `families`."""
+
+    families: ClassVar[dict[str, type["Distribution"]]] = {}
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        if "dist" in cls.model_fields:
+            Distribution.families[cls.model_fields["dist"].default] = cls
+
+    @property
+    def dimension(self) -> Dimension | None:
+        """The dimension of its values; None until its table is read."""
+        raise NotImplementedError
+
+
+def _written(value: Any) -> Any:
+    if isinstance(value, BaseModel):
+        return value.model_dump(exclude_none=True)
+    return value.written() if isinstance(value, Quantity) else value
+
+
+def _field_schema(validate: Any, accepted: Any) -> Any:
+    serialization = core_schema.plain_serializer_function_ser_schema(_written)
+    return core_schema.no_info_plain_validator_function(
+        validate, json_schema_input_schema=accepted, serialization=serialization
+    )
+
+
+def _build(given: Mapping[str, Any], key: str, choices: Mapping[str, Any], default: str | None = None) -> Any:
+    name = given.get(key, default)
+    if name is None:
+        raise InputError(Fault(key, f"is missing; use one of: {', '.join(choices)}"))
+    if not isinstance(name, str) or name not in choices:
+        raise InputError(Fault(key, f"'{str(name)[:40]}' is unknown; {suggest(str(name), choices)}"))
+    return choices[name](**{str(field): value for field, value in given.items()})
+
+
+@dataclass(frozen=True)
+class Number:
+    """A number of one of `dimensions`, within a domain. It becomes a `Quantity`, or if `random` a `Distribution`."""
+
+    dimensions: Dimension | tuple[Dimension, ...] = NUMBER
+    _: KW_ONLY
+    above: float | None = None
+    at_least: float | None = None
+    below: float | None = None
+    at_most: float | None = None
+    random: bool = False
+
+    @property
+    def accepted(self) -> tuple[Dimension, ...]:
+        return self.dimensions if isinstance(self.dimensions, tuple) else (self.dimensions,)
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        low = next((bound for bound in (self.above, self.at_least) if bound is not None), -math.inf)
+        return low, next((bound for bound in (self.below, self.at_most) if bound is not None), math.inf)
+
+    @property
+    def domain(self) -> str:
+        """The domain in words, such as "above 0 and below 1"."""
+        words = {"above": self.above, "at least": self.at_least, "below": self.below, "at most": self.at_most}
+        return " and ".join(f"{word} {bound:g}" for word, bound in words.items() if bound is not None)
+
+    def holds(self, value: Any) -> Any:
+        """Whether a number, or each number of an array, is in the domain."""
+        low, high = self.bounds
+        return (value >= low if self.above is None else value > low) & (
+            value <= high if self.below is None else value < high
+        )
+
+    def dimension_of(self, given: Dimension) -> Dimension:
+        """The dimension that a value given in `given` has here: a bare life is in cycles."""
+        if given in self.accepted:
+            return given
+        if given == NUMBER and CYCLES in self.accepted:
+            return CYCLES
+        wanted = self.accepted[0]
+        if given == NUMBER:
+            raise InputError(f'needs its unit; write it in quotes, like "1 {wanted.unit}"')
+        mend = f'write it like "1 {wanted.unit}"' if wanted.unit else "leave the unit out"
+        raise InputError(f"must be a {' or '.join(d.name for d in self.accepted)}, not a {given.name}; {mend}")
+
+    def parse(self, given: Any) -> Any:
+        is_scipy = hasattr(given, "cdf") and not isinstance(given, Distribution)
+        if is_scipy or isinstance(given, Mapping | Distribution):
+            if not self.random:
+                raise InputError("must be one number here, not a distribution")
+            if is_scipy:
+                given = {"dist": "scipy", "frozen": given}
+            if isinstance(given, Mapping):
+                given = _build(given, "dist", Distribution.families)
+            if given.dimension is not None:
+                self.dimension_of(given.dimension)
+            return given
+        quantity = parse_quantity(given)
+        quantity = Quantity(quantity, self.dimension_of(quantity.dimension))
+        if not self.holds(quantity):
+            raise InputError(f"must be {self.domain}, not {quantity.written()}")
+        return quantity
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
+        forms: list[Any] = [core_schema.str_schema()] if self.accepted != (NUMBER,) else []
+        if {NUMBER, CYCLES} & set(self.accepted):
+            forms.append(core_schema.float_schema())
+        if self.random:
+            in_files = (family for name, family in Distribution.families.items() if name != "scipy")
+            forms.extend(map(handler.generate_schema, in_files))
+        return _field_schema(self.parse, core_schema.union_schema(forms))
+
+
+@dataclass(frozen=True)
+class Unit:
+    """The name of a unit of one of `dimensions`. It stays text; `units.parse_unit` gives its size."""
+
+    dimensions: Dimension | tuple[Dimension, ...]
+
+    def parse(self, given: Any) -> str:
+        accepted = Number(self.dimensions).accepted
+        if not isinstance(given, str) or parse_unit(given).dimension not in accepted:
+            raise InputError(f'must be a unit of {" or ".join(d.name for d in accepted)}, like "{accepted[0].unit}"')
+        return given
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
+        return _field_schema(self.parse, core_schema.str_schema())
+
+
+class OneOf:
+    """One of several sections, told apart by their `type`."""
+
+    def __init__(self, *sections: type[Section], default: str | None = None) -> None:
+        self.choices = {section.model_fields["type"].default: section for section in sections}
+        self.default = default
+
+    def parse(self, given: Any) -> Any:
+        if isinstance(given, tuple(self.choices.values())):
+            return given
+        if not isinstance(given, Mapping):
+            raise InputError(f'give a section, such as {{ type = "{next(iter(self.choices))}", … }}')
+        return _build(given, "type", self.choices, self.default)
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
+        return _field_schema(
+            self.parse, core_schema.union_schema(list(map(handler.generate_schema, self.choices.values())))
+        )

@@ -1,0 +1,140 @@
+"""Sections that hold a table. They say which columns they want; `files` reads them."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from pathlib import PurePath
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BeforeValidator, Field, PrivateAttr
+
+from cracklife.errors import Fault, InputError
+from cracklife.schema.fields import Number
+from cracklife.schema.section import Section
+from cracklife.units import Dimension
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column that a section wants. The reader converts its unit and checks its domain."""
+
+    name: str
+    number: Number = field(default_factory=Number)
+    _: KW_ONLY
+    kind: Literal["number", "text", "flag"] = "number"
+    required: bool = True
+    aliases: tuple[str, ...] = ()
+    unit: str | None = None
+    """The unit where the file names none."""
+    censors: str | None = None
+    """The flag column that a cell such as `>1e7` sets."""
+
+
+@dataclass(frozen=True)
+class TableSpec:
+    """The columns that a section wants."""
+
+    columns: tuple[Column, ...]
+    others: Column | None = None
+    """For a wide table: how to read every further column. Their empty cells become NaN."""
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """A table as read: numbers in internal units, flags as booleans, text as strings."""
+
+    columns: Mapping[str, NDArray[Any]]
+    dimensions: Mapping[str, Dimension]
+    others: Mapping[str, NDArray[Any]] = field(default_factory=dict)
+    """The further columns of a wide table, by header; `dimensions` has theirs under the name of the spec's `others`."""
+    source: str = "data"
+    lines: NDArray[np.int64] | None = None
+    """Each row's line in the file."""
+    sha256: str = ""
+    read_as: tuple[str, ...] = ()
+    """How the file was read, for the report."""
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        return self.columns[name]
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.columns
+
+    def __len__(self) -> int:
+        return len(next(iter(self.columns.values())))
+
+    def fault(self, row: int, message: str) -> Fault:
+        """A fault at a row, counted from 0."""
+        return Fault("", message, self.source, int(row + 1 if self.lines is None else self.lines[row]))
+
+
+class ColumnMap(Section):
+    """Where to find a column under a foreign header, and its unit."""
+
+    name: str | None = None
+    """The column's header in the file."""
+    unit: str | None = None
+    """Its unit, where the header gives none."""
+    when: str | None = None
+    """For a yes/no column: the text that means yes."""
+
+
+def _path_as_text(given: Any) -> Any:
+    return str(given) if isinstance(given, PurePath) else given
+
+
+def _columns_as_lists(given: Any) -> Any:
+    if not hasattr(given, "items"):
+        return given
+    return {str(name): cells.tolist() if hasattr(cells, "tolist") else cells for name, cells in given.items()}
+
+
+class Tabular(Section):
+    """A section with a table, from `file` or from `data`."""
+
+    file: Annotated[str | None, BeforeValidator(_path_as_text)] = None
+    """The table's file, relative to the case."""
+    data: Annotated[dict[str, list[Any]] | None, BeforeValidator(_columns_as_lists)] = Field(default=None, repr=False)
+    """The table itself in place of a file: a list under each header, such as `{ "a [mm]" = [1, 2] }`."""
+    columns: dict[str, ColumnMap] | None = None
+    """Maps a column to a foreign header: `columns.NAME = { name, unit }`."""
+    sheet: str | int | None = None
+    """The sheet of a workbook, by name or counted from 1."""
+    delimiter: str | None = None
+    """What parts the cells, where the file leaves doubt."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark, where the file leaves doubt."""
+    encoding: str | None = None
+    """The text encoding, such as "cp1252", where the file leaves doubt."""
+
+    _table: Table | None = PrivateAttr(default=None)
+
+    def wanted(self) -> TableSpec:
+        raise NotImplementedError
+
+    def needs_table(self) -> bool:
+        """False where other keys of the section can stand in for the table."""
+        return True
+
+    @property
+    def has_table(self) -> bool:
+        return self.file is not None or self.data is not None
+
+    @property
+    def table(self) -> Table:
+        if self._table is None:
+            raise InputError("this section's table is not read yet; pass the case to cracklife.run")
+        return self._table
+
+    def with_table(self, table: Table) -> Self:
+        bound = self.model_copy()
+        bound._table = table
+        return bound
+
+
+def rising_faults(table: Table, column: str, *, strictly: bool = True) -> Iterable[Fault]:
+    """A fault at the first row where `column` does not rise."""
+    steps = np.diff(table[column])
+    for row in np.flatnonzero(steps <= 0 if strictly else steps < 0)[:1]:
+        yield table.fault(row + 1, f"'{column}' must rise from row to row; sort the rows or mend this one")

@@ -1,0 +1,26 @@
+"""One piece of evidence: a figure from elsewhere beside ours."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Literal
+
+Kind = Literal["verification", "reproduction", "validation"]
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Verification checks the mathematics, reproduction a paper's numbers, validation measured lives."""
+
+    kind: Kind
+    claim: str
+    source: str
+    expected: float
+    ours: float
+    _: KW_ONLY
+    relative: float = 0.0
+    absolute: float = 0.0
+    weakness: str = ""
+    """Where the model is known to miss the measurement: what a user should make of it."""
+
+    @property
+    def holds(self) -> bool:
+        return abs(self.ours - self.expected) <= self.absolute + self.relative * abs(self.expected)
