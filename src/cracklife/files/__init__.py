@@ -1,1 +1,7 @@
-"""Case files, tables, spectra and meshes, read into typed objects."""
+"""Case files and tables, from the way people save them into typed objects."""
+
+from cracklife.files.cases import build_case, prepare, read_case
+from cracklife.files.document import Document, read_document
+from cracklife.files.tables import read_table
+
+__all__ = ["Document", "build_case", "prepare", "read_case", "read_document", "read_table"]
