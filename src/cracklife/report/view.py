@@ -1,7 +1,8 @@
 """What a report shows, in internal units and free of any medium. Console, HTML, CSV and figures all draw on it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
+from pathlib import Path
 from typing import Any, Literal
 
 from cracklife.units import NUMBER, Dimension
@@ -90,6 +91,14 @@ class Snippet:
     toml: str
 
 
+@dataclass(frozen=True)
+class Export:
+    """A further file for the output folder. `write` is given the path to write, which ends in `name`."""
+
+    name: str
+    write: Callable[[Path], object]
+
+
 @dataclass(frozen=True, kw_only=True)
 class View:
     """The answer first, then figures and tables, then how it was found."""
@@ -98,6 +107,7 @@ class View:
     charts: Sequence[Chart] = ()
     sheets: Sequence[Sheet] = ()
     snippets: Sequence[Snippet] = ()
+    exports: Sequence[Export] = ()
     method: Sequence[str] = ()
     """Paragraphs of plain text."""
     sources: Sequence[str] = ()

@@ -1,0 +1,4 @@
+from cracklife.cli import main
+
+if __name__ == "__main__":
+    main()
