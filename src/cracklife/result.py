@@ -7,6 +7,9 @@ from typing import Any
 
 from cracklife.analyses.answer import Answer
 from cracklife.report.plain import plain
+from cracklife.report.tables import frame_of
+from cracklife.report.views import view_of
+from cracklife.report.wording import Wording
 from cracklife.units import FORCE, INTENSITY, LENGTH, RATE, STRESS
 from cracklife.version import FORMAT, __version__
 
@@ -38,3 +41,12 @@ class Result:
             "results": plain(self.answer.model_dump(exclude={"warnings"})),
             "warnings": list(self.warnings),
         }
+
+    def figures(self, *, units: Any = "si") -> Any:
+        from cracklife.report.charts import draw
+
+        return {chart.name: draw(chart, Wording(units)) for chart in view_of(self.analysis, self.answer).charts}
+
+    def to_frame(self, name: str | None = None) -> Any:
+        sheets = view_of(self.analysis, self.answer).sheets
+        return frame_of(next(sheet for sheet in sheets if name in (None, sheet.name)))

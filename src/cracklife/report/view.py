@@ -57,7 +57,8 @@ class Trace:
 
     "faint" is one of many thin lines; "open" points are hollow, as for run-outs; a "band" fills from `low` to `high`,
     which on points are error bars; "bars" take names for `y` and lengths for `x`; "vertical" and "horizontal" draw
-    rules at each `x` or `y`; a "map" colours the points by `values`, named by `label`.
+    rules at each `x` or `y`; a "map" colours the points by `values`, named by `label`. `low` and `high` are values of
+    y, or of x with `interval_of="x"`; on bars they are always of x.
     """
 
     kind: Literal["line", "dashed", "faint", "steps", "points", "open", "band", "bars", "vertical", "horizontal", "map"]
@@ -69,6 +70,7 @@ class Trace:
     high: Sequence[float] | None = None
     values: Sequence[float] | None = None
     group: int | None = None
+    interval_of: Literal["x", "y"] = "y"
 
 
 @dataclass(frozen=True)
