@@ -1,0 +1,125 @@
+"""Confidence bounds for a location-scale family by the conditional method of Fisher and Lawless.
+
+The likelihood is integrated with the weight d(location) d(scale)/scale. For a complete sample, or one stopped at its
+r-th failure, that is exact at any size (for the normal it gives the noncentral t). For other censoring it is close.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from cracklife.probability.fitting.location_scale import Likelihood
+from cracklife.schema.kinds import Array
+
+_SCALES, _SHIFTS = 161, 81
+# The grid ends where the log likelihood has dropped by this much.
+_DROP = 16.0
+_SMALLEST_TAIL = 1e-15
+# Beyond this many distinct values the likelihood is taken as normal, which is off by about 1/n.
+_MOST_VALUES = 2000
+
+
+def bisect(is_below: Callable[[Array], Any], low: Array, high: Array, steps: int = 60) -> Array:
+    """For each entry, where `is_below` turns false on the way from `low` to `high`."""
+    for _ in range(steps):
+        middle = (low + high) / 2
+        below = is_below(middle)
+        low, high = np.where(below, middle, low), np.where(below, high, middle)
+    return (low + high) / 2
+
+
+def reach(is_inside: Callable[[Array], Any], first: Array, steps: int = 8) -> Array:
+    """For each entry, the distance at which `is_inside` turns false, searched outwards from the guess `first`."""
+    far = first
+    for _ in range(60):
+        inside = is_inside(far)
+        if not inside.any():
+            break
+        far = np.where(inside, 2 * far, far)
+    return bisect(is_inside, np.where(far > first, far / 2, 0), far, steps)
+
+
+def _scores(density: Array) -> tuple[Array, Array]:
+    """The integral along the last axis in grid steps, and the normal score of the running share of it."""
+    running = np.cumsum(density, axis=-1) - density / 2 - np.gradient(density, axis=-1) / 12
+    total = density.sum(axis=-1)
+    shares = np.maximum.accumulate(running / total[..., None], axis=-1)
+    return total, ndtri(np.clip(shares, _SMALLEST_TAIL, 1 - _SMALLEST_TAIL))
+
+
+class Conditional:
+    """The confidence distribution of location and scale, on a grid that follows the likelihood's ridge."""
+
+    def __init__(self, likelihood: Likelihood, shift: float, precision: float) -> None:
+        self._likelihood, self._shift, self._precision = likelihood, shift, precision
+        first, mixed, second = map(float, likelihood.derivatives(np.array(shift), np.array(precision))[2:])
+        self._shift_sd, self._tilt = first**-0.5, -mixed / first
+        self._log_precision_sd = (second - mixed**2 / first) ** -0.5 / precision
+        self._is_large = len(likelihood.y) > _MOST_VALUES
+
+        with np.errstate(all="ignore"):
+            self._log_precisions = self._precision_grid()
+            self._precisions = np.exp(self._log_precisions)
+            self._lowest, self._step = self._shift_grids(self._precisions)
+            shifts = self._lowest + self._step * np.arange(_SHIFTS)[:, None]
+            heights = np.array([self._log_weight(row, self._precisions) for row in shifts]).T
+        peaks = heights.max(axis=1)
+        totals, self._shift_scores = _scores(np.exp(heights - peaks[:, None]))
+        weights = totals * self._step * np.exp(peaks - peaks.max())
+        self._weights = weights / weights.sum()
+
+    def _log_weight(self, shift: Array, precision: Array) -> Array:
+        """The density in shift and ln(precision), but for a constant."""
+        if self._is_large:
+            along = np.log(precision / self._precision) / self._log_precision_sd
+            return -0.5 * (along**2 + ((shift - self._ridge(precision)) / self._shift_sd) ** 2)
+        return self._likelihood.log(shift, precision) - np.log(precision)
+
+    def _ridge(self, precision: Array) -> Array:
+        """The likeliest shift at each precision."""
+        guess = self._shift + self._tilt * (precision - self._precision)
+        if self._is_large:
+            return guess
+        y = self._likelihood.y
+        low, high = precision * y.min() - 20, precision * y.max() + 20
+        return bisect(lambda shift: self._likelihood.derivatives(shift, precision)[0] > 0, low, high, 20)
+
+    def _precision_grid(self) -> Array:
+        centre, outwards = np.log(self._precision), np.array([-1.0, 1.0])
+        floor = self._log_weight(np.array(self._shift), np.array(self._precision)) - _DROP
+
+        def is_inside(distance: Array) -> Any:
+            precision = np.exp(centre + outwards * distance)
+            return self._log_weight(self._ridge(precision), precision) > floor
+
+        return np.linspace(*(centre + outwards * reach(is_inside, np.full(2, 4 * self._log_precision_sd), 4)), _SCALES)
+
+    def _shift_grids(self, precisions: Array) -> tuple[Array, Array]:
+        ridge, outwards = self._ridge(precisions), np.array([[-1.0], [1.0]])
+        floor = self._log_weight(ridge, precisions) - _DROP
+        down, up = reach(
+            lambda distance: self._log_weight(ridge + outwards * distance, precisions) > floor,
+            np.full((2, _SCALES), 4 * self._shift_sd),
+            4,
+        )
+        return ridge - down, (down + up) / (_SHIFTS - 1)
+
+    def scale_bound(self, level: float) -> float:
+        """The scale that the true one stays under with confidence `level`."""
+        return float(np.exp(-np.interp(-ndtri(level), _scores(self._weights)[1], self._log_precisions)))
+
+    def _confidence(self, y: Array, z: Array) -> Array:
+        """The confidence that location + z·scale lies below y."""
+        place = np.clip((self._precisions * y[..., None] - z[..., None] - self._lowest) / self._step, 0, _SHIFTS - 1)
+        node, rows = np.minimum(place.astype(int), _SHIFTS - 2), np.arange(_SCALES)
+        left, right = self._shift_scores[rows, node], self._shift_scores[rows, node + 1]
+        return ndtr(left + (right - left) * (place - node)) @ self._weights
+
+    def value_bound(self, z: Any, level: float) -> Array:
+        """The value that location + z·scale stays under with confidence `level`."""
+        z = np.asarray(z, float)
+        # In asinh, halving finds a bound to the same relative precision however far out it lies.
+        widest = np.full(z.shape, 50.0)
+        return np.sinh(bisect(lambda t: self._confidence(np.sinh(t), z) < level, -widest, widest))

@@ -1,0 +1,199 @@
+"""Censored values whose mean and standard deviation follow any model, by maximum likelihood."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+from scipy.special import chdtri, nctdtrit, stdtrit
+
+from cracklife.probability.fitting.sample import EXACT, FitError, Sample
+from cracklife.probability.fitting.standard import Standard
+from cracklife.schema.kinds import Array
+
+Moments = Callable[[Array, Any], tuple[Array, Array]]
+"""Mean and standard deviation from (parameters, conditions). Each `parameters[i]` may be a column of trial values."""
+
+_MAX_STEPS = 400
+_NEGLIGIBLE_GAIN = 1e-9
+_DIFFERENCE = 1e-6
+_MOST_DAMPING = 1e8
+# An interval that has not closed after this many doublings of its usual width is open.
+_PROFILE_DOUBLINGS = 7
+
+
+def _inverse(information: Array) -> Array:
+    """The pseudo-inverse, scaled so that the units of the parameters do not decide what is singular."""
+    sizes = np.sqrt(np.maximum(np.diag(information), 1e-300))
+    return np.linalg.pinv(information / sizes / sizes[:, None], 1e-13, hermitian=True) / sizes / sizes[:, None]
+
+
+@dataclass(frozen=True, eq=False)
+class Regression:
+    """A model for `sample`, measured under `conditions`. An infinite mean stands for a test that never fails."""
+
+    standard: Standard
+    sample: Sample
+    conditions: Any
+    moments: Moments
+    lower: Array
+    """The least value of each parameter; −inf for none."""
+    mean_parameters: int
+    """How many of the parameters shape the mean. Each costs the scatter a degree of freedom."""
+
+    def _z(self, mean: Array, sd: Array) -> Array:
+        return np.where(mean == np.inf, -1e3, self.standard.mean + self.standard.sd * (self.sample.values - mean) / sd)
+
+    @np.errstate(all="ignore")
+    def log_likelihood(self, parameters: Array) -> float:
+        mean, sd = np.broadcast_arrays(*self.moments(parameters, self.conditions))
+        is_exact = self.sample.sides == EXACT
+        terms = self.standard.log_terms(self._z(mean, sd), self.sample.sides)
+        total = terms.sum() - np.log(sd[is_exact] / self.standard.sd).sum()
+        return float(total) if np.isfinite(total) and np.isfinite(mean[is_exact]).all() else -math.inf
+
+    @np.errstate(all="ignore")
+    def sensitivities(self, parameters: Array, conditions: Any) -> tuple[Array, Array, Array, Array]:
+        """Mean and sd, then the gradients (a row for each parameter) of the mean in sds and of ln(sd)."""
+        count = len(parameters)
+        steps = _DIFFERENCE * np.maximum(np.abs(parameters), 1e-2)
+        trials = parameters[:, None] + np.hstack([np.diag(steps), -np.diag(steps), np.zeros((count, 1))])
+        mean, sd = np.broadcast_arrays(*self.moments(trials[..., None], conditions))
+
+        def gradient(values: Array) -> Array:
+            return np.nan_to_num((values[:count] - values[count:-1]) / (2 * steps[:, None]), posinf=0, neginf=0)
+
+        return mean[-1], sd[-1], gradient(mean / sd[-1]), gradient(np.log(sd))
+
+    @np.errstate(all="ignore")
+    def derivatives(self, parameters: Array) -> tuple[Array, Array]:
+        """The gradient, and the information without the model's own curvature, which keeps it positive."""
+        mean, sd, of_mean, of_log_sd = self.sensitivities(parameters, self.conditions)
+        z, sides = self._z(mean, sd), self.sample.sides
+        slope, bend = self.standard.derivatives(z, sides, self.standard.log_terms(z, sides))
+        of_z = -self.standard.sd * of_mean - (z - self.standard.mean) * of_log_sd
+        of_exact = of_log_sd[:, sides == EXACT]
+        return of_z @ slope - of_exact.sum(axis=1), (of_z * -bend) @ of_z.T + of_exact @ of_exact.T
+
+    def climb(self, start: Any, held: int | None = None) -> tuple[Array, float, bool]:
+        """Levenberg and Marquardt's ascent: where it ended, the height there, and whether that is a maximum."""
+        parameters = np.maximum(np.asarray(start, float), self.lower)
+        height, damping = self.log_likelihood(parameters), 1e-6
+        for _ in range(_MAX_STEPS if height > -math.inf else 0):
+            gradient, information = self.derivatives(parameters)
+            if not np.isfinite(information).all():
+                break
+            is_free = ((parameters > self.lower) | (gradient > 0)) & (np.arange(len(parameters)) != held)
+            gradient, information = gradient[is_free], information[np.ix_(is_free, is_free)]
+            gain = gradient @ _inverse(information) @ gradient if is_free.any() else 0.0
+            if gain < _NEGLIGIBLE_GAIN:
+                return parameters, height, True
+            while True:
+                trial = parameters.copy()
+                trial[is_free] += _inverse(information + damping * np.diag(np.diag(information))) @ gradient
+                trial = np.maximum(trial, self.lower)
+                if (trial_height := self.log_likelihood(trial)) > height:
+                    break
+                damping = max(10 * damping, 1e-9)
+                if damping > _MOST_DAMPING:
+                    return parameters, height, bool(gain < 1e-5)
+            parameters, height, damping = trial, trial_height, damping / 10
+        return parameters, height, False
+
+    def fit(self, starts: Iterable[Any]) -> "RegressionFit":
+        """The highest maximum that is reached from any of `starts`."""
+        ends = [self.climb(start) for start in starts]
+        maxima = [RegressionFit(self, parameters, height) for parameters, height, is_maximum in ends if is_maximum]
+        if not maxima:
+            raise FitError("the search for its maximum likelihood did not converge")
+        return max(maxima, key=lambda maximum: maximum.log_likelihood)
+
+
+@dataclass(frozen=True, eq=False)
+class RegressionFit:
+    """A maximum. Its bounds are the exact ones for a normal, linear, uncensored model, and carry those over."""
+
+    regression: Regression
+    parameters: Array
+    log_likelihood: float
+
+    @cached_property
+    def covariance(self) -> Array:
+        return _inverse(self.regression.derivatives(self.parameters)[1])
+
+    @property
+    def _freedom(self) -> tuple[int, int]:
+        """The number of exact values, and what the mean leaves of it."""
+        count = len(self.regression.sample.exact)
+        return count, max(count - self.regression.mean_parameters, 1)
+
+    def restated(self, moments: Moments, parameters: Any, lower: Any) -> "RegressionFit":
+        """The same maximum in other parameters."""
+        regression = replace(self.regression, moments=moments, lower=np.asarray(lower, float))
+        return RegressionFit(regression, np.asarray(parameters, float), self.log_likelihood)
+
+    def interval(self, index: int, confidence: float) -> tuple[float, float]:
+        """The profile-likelihood interval of one parameter; an end that the data leave open is infinite."""
+        count, freedom = self._freedom
+        drop = count / 2 * math.log1p(stdtrit(freedom, (1 + confidence) / 2) ** 2 / freedom)
+        width = math.sqrt(2 * drop * self.covariance[index, index]) or 1.0
+        width = min(width, 10 * max(abs(self.parameters[index]), 1e-3))
+        return self._profile_end(index, -width, drop), self._profile_end(index, width, drop)
+
+    def _profile_end(self, index: int, width: float, drop: float) -> float:
+        from scipy.optimize import brentq
+
+        inside, least = self.parameters, self.regression.lower[index]
+
+        @cache
+        def excess(value: float) -> float:
+            """How far the profile lies beyond the end, on a scale that is nearly straight in `value`."""
+            nonlocal inside
+            covariance = _inverse(self.regression.derivatives(inside)[1])
+            along = covariance[index] / (covariance[index, index] or 1.0)
+            starts = [np.maximum(inside + along * (value - inside[index]), self.regression.lower), inside.copy()]
+            for start in starts:
+                start[index] = value
+            parameters, height, _ = self.regression.climb(max(starts, key=self.regression.log_likelihood), index)
+            fall = min(max(self.log_likelihood - height, 0), 100 * drop)
+            inside = parameters if fall < drop else inside
+            return math.sqrt(fall) - math.sqrt(drop)
+
+        near = self.parameters[index]
+        for doubling in range(-1, _PROFILE_DOUBLINGS):
+            far = max(self.parameters[index] + 1.1 * width * 2.0**doubling, least)
+            if excess(far) > 0:
+                return brentq(excess, near, far, xtol=1e-5 * abs(width))
+            if far == least:
+                return float(least)
+            near = far
+        return math.copysign(math.inf, width)
+
+    def _errors(self, conditions: Any) -> tuple[Array, Array, Array, Array, Array]:
+        """The mean, the unbiased sd and its degrees of freedom; then the z whose value is independent of the sd,
+        and the standard error of that value in sds."""
+        mean, sd, of_mean, of_log_sd = self.regression.sensitivities(self.parameters, conditions)
+        of_means, mixed, of_log_sds = (
+            np.einsum("in,ij,jn->n", left, self.covariance, right)
+            for left, right in ((of_mean, of_mean), (of_mean, of_log_sd), (of_log_sd, of_log_sd))
+        )
+        count, freedom = self._freedom
+        kept = freedom / count
+        error = np.sqrt(np.maximum(of_means - mixed**2 / of_log_sds, 1e-300))
+        return mean, sd / math.sqrt(kept), np.maximum(kept / (2 * of_log_sds), 0.5), -mixed / of_log_sds, error
+
+    @np.errstate(all="ignore")
+    def value_bound(self, conditions: Any, z: float, level: float) -> Array:
+        """What mean + z·sd stays under with confidence `level`, by the noncentral t."""
+        mean, sd, freedom, pivot, error = self._errors(conditions)
+        count, left = self._freedom
+        centre = mean + pivot * sd * math.sqrt(left / count)
+        return np.where(mean == np.inf, np.inf, centre + sd * error * nctdtrit(freedom, (z - pivot) / error, level))
+
+    @np.errstate(all="ignore")
+    def sd_bound(self, conditions: Any, level: float) -> Array:
+        """What the standard deviation stays under with confidence `level`, by χ²."""
+        _, sd, freedom, _, _ = self._errors(conditions)
+        return sd * np.sqrt(freedom / chdtri(freedom, level))
