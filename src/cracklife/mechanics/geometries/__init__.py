@@ -1,0 +1,25 @@
+"""The geometries."""
+
+from typing import Annotated
+
+from cracklife.mechanics.geometries.base import Geometry
+from cracklife.mechanics.geometries.beta_table import BetaTable
+from cracklife.mechanics.geometries.centre_crack import CentreCrack
+from cracklife.mechanics.geometries.compact_tension import CompactTension
+from cracklife.mechanics.geometries.corner_crack import CornerCrack
+from cracklife.mechanics.geometries.edge_crack import EdgeCrack
+from cracklife.mechanics.geometries.embedded_crack import EmbeddedCrack
+from cracklife.mechanics.geometries.surface_crack import SurfaceCrack
+from cracklife.schema import OneOf
+
+_CHOICE = OneOf(
+    CentreCrack,
+    EdgeCrack,
+    CompactTension,
+    SurfaceCrack,
+    CornerCrack,
+    EmbeddedCrack,
+    BetaTable,
+)
+GEOMETRIES = _CHOICE.choices
+AnyGeometry = Annotated[Geometry, _CHOICE]

@@ -1,0 +1,139 @@
+"""What every geometry has."""
+
+import math
+from collections.abc import Iterable
+from typing import Any, ClassVar
+
+import numpy as np
+
+from cracklife.errors import Fault
+from cracklife.mechanics.kernels.compiler import formula
+from cracklife.mechanics.kernels.lanes import Bound
+from cracklife.schema import Section
+from cracklife.schema.kinds import Array, RandomLength, RandomPositive, RandomReal
+from cracklife.units import MM_PER_M, STRESS, Dimension, Quantity
+
+PI_PER_MM = math.pi / MM_PER_M
+"""K = β σ √(PI_PER_MM · a) is in MPa√m for a in mm."""
+LARGEST_SIZE = 1e7
+"""Where a crack in an infinite plate stops, in mm."""
+LAST_SHARE = 0.99
+"""The share of the ligament at which a through crack has parted it; K is endless at 1."""
+THROUGH_BENDING_SHARE = 0.5
+"""A through crack feels this share of the bending stress at the surface."""
+
+Intensities = tuple[float, float, float]
+"""K at the tip that drives a and at the tip that drives c, per unit of stress; and the uncracked share of the area."""
+
+
+class Geometry(Section):
+    """Its formula is `(a, c, constants…) -> Intensities`. A through crack has c = a and one K, given twice."""
+
+    type: str
+
+    source: ClassVar[str]
+    part_through: ClassVar[bool] = False
+    load_dimensions: ClassVar[tuple[Dimension, ...]] = (STRESS,)
+    k_only_rises: ClassVar[bool] = True
+    """False where K may pass a peak as the crack grows, which calls for shorter steps."""
+
+    def bound(self) -> Bound:
+        raise NotImplementedError
+
+    def size_limit(self) -> Any:
+        """The through length, or the surface length c, at which the run ends with `geometry-limit`."""
+        return LARGEST_SIZE
+
+    def stress_per_load(self, dimension: Dimension) -> Any:
+        """The formula's reference stress for one MPa or one N of load."""
+        return 1.0
+
+    def section_stress(self) -> Any:
+        """The load on the section over its gross area, per unit of reference stress."""
+        return 1.0
+
+    def depth_limit(self) -> Any:
+        """The depth at which a part-through crack breaks through."""
+        return math.inf
+
+    def continued(self) -> "Geometry":
+        """The through crack that a part-through crack goes on as, with its length c."""
+        raise NotImplementedError
+
+    def knots(self) -> Array:
+        """The sizes at which β has a kink; no step of the integration crosses one."""
+        return np.empty(0)
+
+    def outside_range(self, a: Array, c: Array) -> Iterable[tuple[Any, str]]:
+        """For each bound of the solution's range: which of these sizes pass it, and the warning."""
+        return ()
+
+    @property
+    def may_close(self) -> bool:
+        """Whether a positive load can give a negative K."""
+        return False
+
+    @property
+    def wall(self) -> Any:
+        """The thickness, where it is known."""
+        return getattr(self, "thickness", None)
+
+
+class Plate(Geometry):
+    """A plate whose stresses are multiples of the loading's stress."""
+
+    width: RandomLength | None = None
+    """The full width; infinite if left out."""
+    thickness: RandomLength | None = None
+    """The thickness, for toughness by thickness."""
+    tension: RandomReal = Quantity(1)
+    """The remote tension, as a multiple of the loading's stress."""
+    bending: RandomReal = Quantity(0)
+    """The out-of-plane bending stress at the cracked face, as a multiple of the loading's stress."""
+
+    def faults(self) -> Iterable[Fault]:
+        if all(value == 0 for name, value in self if name in ("tension", "bending", "bearing")):
+            yield Fault("tension", "no load reaches the crack; set `tension` or another component above 0")
+
+    @property
+    def full_width(self) -> Any:
+        return math.inf if self.width is None else self.width
+
+    @property
+    def through_stress(self) -> Any:
+        """What drives a through crack, per unit of the loading's stress."""
+        return self.tension + THROUGH_BENDING_SHARE * self.bending
+
+    def section_stress(self) -> Any:
+        return self.tension
+
+    @property
+    def may_close(self) -> bool:
+        return bool(np.any(self.bending != 0) or np.any(self.tension < 0))
+
+    def _same_plate(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("width", "thickness", "tension", "bending")}
+
+
+class ThickPlate(Plate):
+    """A plate with a part-through crack."""
+
+    thickness: RandomLength
+    """The thickness."""
+    surface_factor: RandomPositive = Quantity(1)
+    """A factor on K where it drives growth along the surface; Newman and Raju suggest 0.9."""
+
+    part_through = True
+
+    def depth_limit(self) -> Any:
+        return self.thickness
+
+    def _plate_constants(self) -> dict[str, Any]:
+        sizes = {"per_width": 1 / self.full_width, "per_thickness": 1 / self.thickness}
+        return sizes | {"tension": self.tension, "bending": self.bending}
+
+
+@formula
+def root_pi(size: float) -> float:
+    """√(π size), in √m."""
+    return math.sqrt(PI_PER_MM * size)

@@ -1,0 +1,45 @@
+"""The compact tension specimen."""
+
+import math
+from collections.abc import Iterable
+from typing import Any, Literal
+
+from cracklife.mechanics.geometries.base import LAST_SHARE, Geometry, Intensities
+from cracklife.mechanics.kernels.compiler import formula
+from cracklife.mechanics.kernels.lanes import Bound
+from cracklife.mechanics.kernels.vector_math import polynomial
+from cracklife.schema.kinds import Array, RandomLength
+from cracklife.units import FORCE, MM_PER_M, Dimension
+
+
+@formula
+def compact_tension(a: float, c: float, width: float) -> Intensities:
+    x = a / width
+    shape = (2 + x) * polynomial(x, (-5.6, 14.72, -13.32, 4.64, 0.886))
+    k = shape * math.sqrt(width / MM_PER_M / (1 - x) ** 3)
+    return k, k, 1 - x
+
+
+class CompactTension(Geometry):
+    """Loaded by a force. The crack and the width are measured from the load line."""
+
+    type: Literal["compact-tension"] = "compact-tension"
+    width: RandomLength
+    """From the load line to the back face."""
+    thickness: RandomLength
+    """The thickness."""
+
+    source = "Srawley's expression in ASTM E647"
+    load_dimensions = (FORCE,)
+
+    def bound(self) -> Bound:
+        return Bound(compact_tension, {"width": self.width})
+
+    def size_limit(self) -> Any:
+        return LAST_SHARE * self.width
+
+    def stress_per_load(self, dimension: Dimension) -> Any:
+        return 1 / (self.width * self.thickness)
+
+    def outside_range(self, a: Array, c: Array) -> Iterable[tuple[Any, str]]:
+        yield a < 0.2 * self.width, "The compact tension solution holds from a/width = 0.2; the crack is shorter."

@@ -1,0 +1,62 @@
+"""A semi-elliptical surface crack in a plate."""
+
+import math
+from collections.abc import Iterable
+from typing import Any, Literal
+
+from cracklife.mechanics.geometries import elliptical
+from cracklife.mechanics.geometries.base import PI_PER_MM, Geometry, Intensities, ThickPlate
+from cracklife.mechanics.geometries.centre_crack import CentreCrack
+from cracklife.mechanics.geometries.elliptical import angle_factors, bending_factors, shape_factor, slenderness
+from cracklife.mechanics.kernels.compiler import formula
+from cracklife.mechanics.kernels.lanes import Bound
+from cracklife.mechanics.kernels.vector_math import cos
+from cracklife.schema.kinds import Array
+
+
+@formula
+def surface_crack(
+    a: float, c: float, per_width: float, per_thickness: float, tension: float, bending: float
+) -> Intensities:
+    r, v = slenderness(a, c), a * per_thickness
+    if a <= c:
+        m1 = 1.13 - 0.09 * r
+        m2 = -0.54 + 0.89 / (0.2 + r)
+        m3 = 0.5 - 1 / (0.65 + r) + 14 * (1 - r) ** 24
+        g = 1.1 + 0.35 * v * v
+    else:
+        m1 = math.sqrt(r) * (1 + 0.04 * r)
+        m2 = 0.2 * r**4
+        m3 = -0.11 * r**4
+        g = 1.1 + 0.35 * r * v * v
+    width_cosine = cos(math.pi * c * per_width * math.sqrt(v))
+    k = (m1 + m2 * v**2 + m3 * v**4) * math.sqrt(PI_PER_MM * a / (shape_factor(r) * width_cosine))
+    angle_a, angle_c = angle_factors(a, c, r)
+    bending_a, bending_c = bending_factors(a, c, r, v)
+    k_a, k_c = k * angle_a * (tension + bending * bending_a), k * g * angle_c * (tension + bending * bending_c)
+    return k_a, k_c, 1 - math.pi / 2 * v * c * per_width
+
+
+class SurfaceCrack(ThickPlate):
+    """Depth a and half length c grow independently; at the back face it goes on as a centre crack."""
+
+    type: Literal["surface-crack"] = "surface-crack"
+
+    source = elliptical.SOURCE
+
+    def bound(self) -> Bound:
+        return Bound(surface_crack, self._plate_constants())
+
+    def size_limit(self) -> Any:
+        return self.continued().size_limit()
+
+    def continued(self) -> Geometry:
+        return CentreCrack.model_construct(**self._same_plate())
+
+    def outside_range(self, a: Array, c: Array) -> Iterable[tuple[Any, str]]:
+        yield from elliptical.shape_range(a, c)
+        yield c > self.full_width / 4, "The surface crack solution holds up to 2c/width = 0.5; the crack passes that."
+        yield (
+            (a < 0.2 * c) & (a * c > 1.25 * (a + 0.6 * c) * self.thickness),
+            "For a/c below 0.2 the surface crack solution holds up to a/t = 1.25 (a/c + 0.6); the crack passes that.",
+        )

@@ -1,0 +1,1 @@
+"""What turns a scalar formula into a cached loop over vector lanes."""

@@ -1,0 +1,105 @@
+"""Numba with a disk cache that follows callees in other files and needs no write access to the install."""
+
+import hashlib
+import logging
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from types import ModuleType
+from typing import Any, TypeVar
+
+import numba
+from numba.core import event
+from numba.extending import register_jitable
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# "contract" only fuses multiply and add. Every other fast-math flag may drop a NaN or an infinity.
+OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}}
+_config_lock = threading.RLock()
+
+
+def formula(function: Function) -> Function:
+    """Mark a scalar function to be inlined into the kernels that call it."""
+    return register_jitable(forceinline=True, **OPTIONS)(function)
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile at the first call, without the GIL, and keep the result on disk."""
+    with _cache_for(function) as cached:
+        return numba.njit(cache=cached, nogil=True, **OPTIONS)(function)
+
+
+def callback(function: Callable[..., Any], signature: Any, *callees: Callable[..., Any]) -> Any:
+    """Compile now, as a C function that a kernel calls by its address; a cached kernel cannot take a function."""
+    with _cache_for(function, *callees) as cached:
+        return numba.cfunc(signature, cache=cached, **OPTIONS)(function)
+
+
+def _cache_root() -> Path:
+    if chosen := os.environ.get("CRACKLIFE_CACHE_DIR"):
+        return Path(chosen)
+    usual = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
+    return (Path(usual) if usual else Path.home() / ".cache") / "cracklife"
+
+
+@cache
+def _source_digest(module_name: str) -> bytes:
+    return hashlib.sha256(Path(sys.modules[module_name].__file__ or "").read_bytes()).digest()
+
+
+def _fingerprint(functions: tuple[Callable[..., Any], ...]) -> str:
+    """A hash of each function's module, and of every module whose compiled code or constants those can reach."""
+    digest = hashlib.sha256(numba.__version__.encode())
+    pending, seen = [function.__module__ for function in functions], set()
+    while pending:
+        if (name := pending.pop()) in seen:
+            continue
+        seen.add(name)
+        digest.update(_source_digest(name))
+        for key, value in sorted(vars(sys.modules[name]).items()):
+            if isinstance(value, int | float) and key.isupper():
+                digest.update(f"{key}={value!r}".encode())
+            elif isinstance(value, ModuleType) and value.__name__.startswith("cracklife."):
+                pending.append(value.__name__)
+            elif callable(value) and not isinstance(value, type):
+                home = getattr(value, "__module__", None) or ""
+                pending += [home] if home.startswith("cracklife.") else []
+    return digest.hexdigest()[:16]
+
+
+@contextmanager
+def _cache_for(*functions: Callable[..., Any]) -> Iterator[bool]:
+    """Point Numba's cache at a folder named by the fingerprint. Gives False where there can be no cache."""
+    try:
+        folder = _cache_root() / _fingerprint(functions)
+        folder.mkdir(parents=True, exist_ok=True)
+        usable = os.access(folder, os.W_OK)
+    except (OSError, RuntimeError, AttributeError):
+        usable = False
+    with _config_lock:
+        before = numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = str(folder) if usable else before
+        try:
+            yield usable
+        finally:
+            numba.config.CACHE_DIR = before
+
+
+class _CompileNotice(event.Listener):
+    given = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.given:
+            self.given = True
+            logging.getLogger("cracklife").info("compiling the kernels that this case needs; later runs reuse them")
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:run_pass", _CompileNotice())

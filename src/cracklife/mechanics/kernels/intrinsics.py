@@ -1,0 +1,84 @@
+"""The few machine-level steps that Numba's Python cannot express."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+LANES = 64
+Pointer = Any
+_DOUBLES = types.CPointer(types.float64)
+LANE_SIGNATURE = types.void(_DOUBLES, _DOUBLES, _DOUBLES, types.int64)
+"""Every lane function takes its rows, its constants, its table and the number of lanes in use."""
+
+
+@intrinsic
+def bits_of(typing: Any, value: Any) -> Any:
+    return types.int64(types.float64), lambda _, builder, __, args: builder.bitcast(args[0], ir.IntType(64))
+
+
+@intrinsic
+def from_bits(typing: Any, bits: Any) -> Any:
+    return types.float64(types.int64), lambda _, builder, __, args: builder.bitcast(args[0], ir.DoubleType())
+
+
+@intrinsic
+def pointer_to(typing: Any, address: Any) -> Any:
+    """A pointer to doubles. Indexing it has no wrap-around check, which would keep a loop from vectorising."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.inttoptr(args[0], context.get_value_type(_DOUBLES))
+
+    return _DOUBLES(types.int64), generate
+
+
+@intrinsic
+def shifted(typing: Any, pointer: Any, offset: Any) -> Any:
+    return _DOUBLES(_DOUBLES, types.int64), lambda _, builder, __, args: builder.gep(args[0], [args[1]])
+
+
+@intrinsic
+def call(typing: Any, address: Any, rows: Any, constants: Any, table: Any, count: Any) -> Any:
+    """Call the lane function at `address`."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        function = ir.FunctionType(ir.VoidType(), [argument.type for argument in args[1:]])
+        builder.call(builder.inttoptr(args[0], function.as_pointer()), args[1:])
+        return context.get_dummy_value()
+
+    return types.void(types.int64, *LANE_SIGNATURE.args), generate
+
+
+def _cell(builder: Any, pointer: Any, lane: Any, row: int) -> Any:
+    return builder.gep(pointer, [builder.add(lane, lane.type(row * LANES), flags=["nsw"])], inbounds=True)
+
+
+@intrinsic(prefer_literal=True)
+def gather(typing: Any, pointer: Any, lane: Any, count: Any) -> Any:
+    """One lane of the first `count` rows, as a tuple."""
+    if not isinstance(count, types.IntegerLiteral):
+        return None
+    values = types.UniTuple(types.float64, count.literal_value)
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        loaded = [builder.load(_cell(builder, args[0], args[1], row)) for row in range(values.count)]
+        return context.make_tuple(builder, values, loaded)
+
+    return values(_DOUBLES, types.int64, count), generate
+
+
+@intrinsic
+def scatter(typing: Any, pointer: Any, lane: Any, values: Any) -> Any:
+    """Write a float, or a tuple of floats down the rows, into one lane."""
+    is_single = values == types.float64
+    if not is_single and getattr(values, "dtype", None) != types.float64:
+        return None
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        for row in range(1 if is_single else values.count):
+            value = args[2] if is_single else builder.extract_value(args[2], row)
+            builder.store(value, _cell(builder, args[0], args[1], row))
+        return context.get_dummy_value()
+
+    return types.void(_DOUBLES, types.int64, values), generate

@@ -1,0 +1,16 @@
+"""The growth laws."""
+
+from typing import Annotated
+
+from cracklife.mechanics.laws.base import Law
+from cracklife.mechanics.laws.forman import Forman
+from cracklife.mechanics.laws.hartman_schijve import HartmanSchijve
+from cracklife.mechanics.laws.nasgro import Nasgro
+from cracklife.mechanics.laws.paris import Paris
+from cracklife.mechanics.laws.rate_table import RateTable
+from cracklife.mechanics.laws.walker import Walker
+from cracklife.schema import OneOf
+
+_CHOICE = OneOf(Paris, Walker, Forman, Nasgro, HartmanSchijve, RateTable)
+LAWS = _CHOICE.choices
+AnyLaw = Annotated[Law, _CHOICE]

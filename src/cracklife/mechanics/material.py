@@ -1,0 +1,75 @@
+"""The material: its growth law and its strengths."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from pydantic import model_validator
+
+from cracklife.errors import Fault, InputError, suggest
+from cracklife.mechanics.laws import AnyLaw
+from cracklife.mechanics.library import MATERIALS
+from cracklife.schema import Section
+from cracklife.schema.kinds import RandomIntensity, RandomNonNegative, RandomPositive, RandomStress
+from cracklife.units import MM_PER_M, Quantity
+
+_BY_THICKNESS = ("plane_strain_toughness", "Ak", "Bk")
+
+
+class Material(Section):
+    """A named material, constants of your own, or a named one with some of its constants replaced."""
+
+    name: str | None = None
+    """One of `cracklife materials`."""
+    law: AnyLaw | None = None
+    """The growth law."""
+    toughness: RandomIntensity | None = None
+    """The Kmax at which the part fractures."""
+    yield_strength: RandomStress | None = None
+    """For net-section yield, plastic zones and toughness by thickness."""
+    plane_strain_toughness: RandomIntensity | None = None
+    """KIc, in place of `toughness`: Kc = KIc (1 + Bk exp(−(Ak t/t0)²)), with t0 = 2.5 (KIc/σy)²."""
+    Ak: RandomPositive | None = None
+    """How fast the toughness falls to KIc with thickness."""
+    Bk: RandomNonNegative | None = None
+    """How far a thin sheet's toughness lies above KIc."""
+    rate_factor: RandomPositive = Quantity(1)
+    """A factor on every growth rate, such as the scatter from part to part."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_from_library(cls, given: Any) -> Any:
+        if not isinstance(given, dict) or not isinstance(name := given.get("name"), str):
+            return given
+        if name not in MATERIALS:
+            mend = f"{suggest(name, MATERIALS)} For a material of your own, leave `name` out"
+            raise InputError(Fault("name", f"'{name[:40]}' is not in the library; {mend}"))
+        replaced = _BY_THICKNESS if "toughness" in given else ("toughness",) if _BY_THICKNESS[0] in given else ()
+        return {key: value for key, value in MATERIALS[name].keys.items() if key not in replaced} | given
+
+    def faults(self) -> Iterable[Fault]:
+        if self.toughness is not None and self.plane_strain_toughness is not None:
+            yield Fault("plane_strain_toughness", "says the same as `toughness`; give one of them")
+        if self.Ak is not None or self.Bk is not None:
+            for key in (*_BY_THICKNESS, "yield_strength"):
+                if getattr(self, key) is None:
+                    yield Fault(key, "is missing; toughness by thickness needs it")
+
+    def cautions(self) -> Iterable[str]:
+        if self.name is not None:
+            yield f"The constants of {self.name} are not design data (source: {MATERIALS[self.name].source})."
+
+    @property
+    def has_toughness(self) -> bool:
+        return self.toughness is not None or self.plane_strain_toughness is not None
+
+    def toughness_at(self, thickness: Any) -> Any:
+        """Kc of a through crack; KIc where the thickness is None; endless where no toughness is given."""
+        if self.plane_strain_toughness is None:
+            return math.inf if self.toughness is None else self.toughness
+        if thickness is None or self.Bk is None:
+            return self.plane_strain_toughness
+        plane_strain_thickness = 2.5 * MM_PER_M * (self.plane_strain_toughness / self.yield_strength) ** 2
+        gain = self.Bk * np.exp(-((self.Ak * thickness / plane_strain_thickness) ** 2))
+        return self.plane_strain_toughness * (1 + gain)
