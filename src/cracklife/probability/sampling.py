@@ -19,6 +19,8 @@ Digits = NDArray[np.int64]
 @cache
 def _directions(dimensions: int) -> Digits:
     """The binary digits of Sobol's direction numbers, by dimension, number and digit (the leading one first)."""
+    if dimensions == 1:  # Van der Corput's sequence, which spares the slow import.
+        return np.eye(_INDEX_BITS, dtype=np.int64)[None]
     from scipy.stats import qmc
 
     points = qmc.Sobol(dimensions, scramble=False).random(LARGEST_REPLICATE) * LARGEST_REPLICATE

@@ -26,6 +26,12 @@ class Empirical(Family, Tabular):
     def dimension(self) -> Dimension | None:
         return None if self._table is None else self.table.dimensions["value"]
 
+    @property
+    def _limits(self) -> tuple[float, float]:
+        """A step on `lower` keeps its weight, except at zero, where a domain is open."""
+        low, high = super()._limits
+        return float(np.nextafter(low, -np.inf)) if low else low, high
+
     def _knots(self) -> tuple[Array, Array]:
         if "probability" in self.table:
             return self.table["value"], self.table["probability"]

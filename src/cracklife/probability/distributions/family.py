@@ -124,7 +124,7 @@ class Family(Distribution):
         x = np.asarray(x, float)
         low, high = self._limits
         density = self._logpdf(x) - (math.log(self._cut()[2]) if self.is_cut else 0.0)
-        return np.where((x >= low) & (x <= high), density, -np.inf)
+        return np.where((x >= low) & (x <= high) & np.isfinite(x), density, -np.inf)
 
     def pdf(self, x: Any) -> Array:
         return np.exp(self.logpdf(x))

@@ -3,6 +3,7 @@
 import math
 from typing import Annotated, Any, Literal, Self
 
+import numpy as np
 from pydantic import field_serializer, model_validator
 
 from cracklife.errors import Fault, InputError
@@ -23,8 +24,13 @@ class Scipy(Family):
 
     @model_validator(mode="after")
     def _is_continuous(self) -> Self:
-        if not (hasattr(self.frozen, "logcdf") and hasattr(self.frozen, "logpdf")):
-            raise InputError(Fault("frozen", "must be a continuous SciPy distribution, which only Python can give"))
+        try:
+            density = self.frozen.logpdf(self.frozen.median())
+        except (AttributeError, TypeError):
+            density = math.nan
+        if np.ndim(density) or not density < math.inf:
+            mend = "with valid parameters, like scipy.stats.gamma(2); only Python can give it"
+            raise InputError(Fault("frozen", f"must be one continuous SciPy distribution {mend}"))
         return self
 
     @field_serializer("frozen")
