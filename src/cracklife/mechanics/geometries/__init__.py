@@ -9,6 +9,10 @@ from cracklife.mechanics.geometries.compact_tension import CompactTension
 from cracklife.mechanics.geometries.corner_crack import CornerCrack
 from cracklife.mechanics.geometries.edge_crack import EdgeCrack
 from cracklife.mechanics.geometries.embedded_crack import EmbeddedCrack
+from cracklife.mechanics.geometries.hole_corner_crack import HoleCornerCrack
+from cracklife.mechanics.geometries.hole_through_crack import HoleThroughCrack
+from cracklife.mechanics.geometries.lug_corner_crack import LugCornerCrack
+from cracklife.mechanics.geometries.lug_through_crack import LugThroughCrack
 from cracklife.mechanics.geometries.surface_crack import SurfaceCrack
 from cracklife.schema import OneOf
 
@@ -19,6 +23,10 @@ _CHOICE = OneOf(
     SurfaceCrack,
     CornerCrack,
     EmbeddedCrack,
+    HoleThroughCrack,
+    HoleCornerCrack,
+    LugThroughCrack,
+    LugCornerCrack,
     BetaTable,
 )
 GEOMETRIES = _CHOICE.choices

@@ -1,0 +1,157 @@
+"""One or two through cracks at a hole in a plate, open or loaded by a pin.
+
+In the formulas `length` is the crack's length in hole diameters, and z = 1/(1 + 2 length).
+"""
+
+import math
+from collections.abc import Iterable
+from typing import Any, Literal
+
+import numpy as np
+
+from cracklife.errors import Fault
+from cracklife.mechanics.geometries.base import LARGEST_SIZE, LAST_SHARE, Intensities, Plate, root_pi
+from cracklife.mechanics.kernels.compiler import formula
+from cracklife.mechanics.kernels.lanes import Bound
+from cracklife.mechanics.kernels.vector_math import cos, polynomial
+from cracklife.schema.kinds import Array, RandomLength, RandomNonNegative
+from cracklife.units import Quantity
+
+HANDBOOK = "USAF Damage Tolerant Design Handbook, tables 11.3.10 to 11.3.12, at second hand"
+_SINE_OVER_ANGLE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in reversed(range(6)))
+
+
+@formula
+def open_hole(z: float, cracks: float) -> float:
+    """β in an infinite plate: the handbook's fit for one crack, Newman and Raju's for two."""
+    one = polynomial(z, (0.9196, 0.642, 0.3415, 0.7548, 0.7071))
+    two = polynomial(z, (2.156, -1.578, 1.425, 0.358, 1.0))
+    return one if cracks == 1 else two
+
+
+@formula
+def pinned_hole(z: float, cracks: float) -> float:
+    """β of a pin's cosine pressure in an infinite plate, fitted to the project's finite elements.
+
+    The leading powers of z are those of a point force on a long crack. The handbook's fit lies 24% higher at z = 1.
+    """
+    one = z * math.sqrt(z) * polynomial(z, (0.6132, -0.2965, 0.083, 0.4885))
+    two = z * polynomial(z, (1.0379, -1.1817, 0.6135, 0.107, 1 / math.pi))
+    return one if cracks == 1 else two
+
+
+@formula
+def width_factor(length: float, cracks: float, hole_share: float, eccentricity: float) -> float:
+    """Newman's two secants, for the hole and for the crack. The handbook drops the first, which is unsafe."""
+    reach = (1 + cracks * length) * hole_share / (1 - (2 - cracks) * length * hole_share)
+    off_centre = polynomial((2 * reach * eccentricity) ** 2, _SINE_OVER_ANGLE)
+    return math.sqrt(off_centre / (cos(math.pi / 2 * hole_share) * cos(math.pi / 2 * reach)))
+
+
+@formula
+def bearing_beta(z: float, length: float, cracks: float, hole_share: float, eccentricity: float) -> float:
+    """β per bearing stress, without `width_factor`: half of the stress that reacts the pin, and the pin's wedging."""
+    h, u = hole_share, 2 * length * hole_share / (1 - hole_share)
+    # Off centre, the far end also takes the pin's moment, which raises the stress at the hole by 1 + 3e².
+    reaction = h * (1 - eccentricity) * (1 + 3 * eccentricity**2)
+    # Fitted to the project's finite elements, since a pin's load does not spread over the width as the secants assume.
+    one = h * h * (0.258 - 1.175 * u) + u * u * (0.168 + h * (1.871 - 1.7 * u))
+    two = h * h * (0.23 - 0.821 * u) + u * u * (0.3 + h * (1.576 - 1.823 * u))
+    return (open_hole(z, cracks) * reaction / 2 + pinned_hole(z, cracks)) * (1 + (one if cracks == 1 else two))
+
+
+@formula
+def hole_through_crack(
+    a: float,
+    c: float,
+    per_diameter: float,
+    cracks: float,
+    hole_share: float,
+    eccentricity: float,
+    stress: float,
+    bearing: float,
+) -> Intensities:
+    length = a * per_diameter
+    z = 1 / (1 + 2 * length)
+    beta = stress * open_hole(z, cracks) + bearing * bearing_beta(z, length, cracks, hole_share, eccentricity)
+    k = beta * width_factor(length, cracks, hole_share, eccentricity) * root_pi(a)
+    return k, k, 1 - (1 + cracks * length) * hole_share * (1 - eccentricity)
+
+
+class HoledPlate(Plate):
+    """A plate with a hole. `tension` is the bypass stress, on the gross section."""
+
+    diameter: RandomLength
+    """The hole's diameter."""
+    cracks: Literal[1, 2] = 1
+    """One crack, or two equal ones on opposite sides."""
+    edge_distance: RandomLength | None = None
+    """From the hole's centre to the nearer edge, towards which one crack runs; half the width if left out."""
+    bearing: RandomNonNegative = Quantity(0)
+    """The pin's force over diameter × thickness, as a multiple of the loading's stress."""
+
+    k_only_rises = False
+
+    def faults(self) -> Iterable[Fault]:
+        yield from super().faults()
+        if self.edge_distance is not None and self.cracks == 2:
+            yield Fault("edge_distance", "two cracks need a centred hole; leave this out, or set `cracks = 1`")
+        elif _exceeds(self.edge_distance, self.width, 0.500001):
+            yield Fault("edge_distance", "must be at most half the width, since the crack runs to the nearer edge")
+        elif _exceeds(self.diameter, self.width, 0.999999):
+            yield Fault("diameter", f"must be smaller than the width, {self.width:g} mm")
+        elif _exceeds(self.diameter, self.edge_distance, 1.999999):
+            yield Fault("edge_distance", "must be larger than the hole's radius; measure it from the hole's centre")
+
+    @property
+    def _edge(self) -> Any:
+        return self.full_width / 2 if self.edge_distance is None else self.edge_distance
+
+    @property
+    def _eccentricity(self) -> Any:
+        return 0.0 if self.edge_distance is None else 1 - 2 * self.edge_distance / self.full_width
+
+    @property
+    def _ligament(self) -> Any:
+        return self._edge - self.diameter / 2
+
+    def _hole_constants(self) -> dict[str, Any]:
+        shares = {"hole_share": self.diameter / (2 * self._edge), "eccentricity": self._eccentricity}
+        return shares | {"per_diameter": 1 / self.diameter, "cracks": float(self.cracks), "bearing": self.bearing}
+
+    def size_limit(self) -> Any:
+        return np.minimum(LAST_SHARE * self._ligament, LARGEST_SIZE)
+
+    def section_stress(self) -> Any:
+        return self.tension + self.bearing * self.diameter / self.full_width
+
+    def outside_range(self, a: Array, c: Array) -> Iterable[tuple[Any, str]]:
+        off_centre = self._eccentricity > 1e-6
+        yield (
+            (self._edge < 0.999999 * self.diameter) & (c > 0),
+            "The solution for a hole holds for an edge at least one diameter from its centre; this edge is nearer.",
+        )
+        yield (
+            c > 0.75 * self._ligament,
+            "The solution for a hole holds over 75% of the way to the edge; the crack passes that.",
+        )
+        yield (
+            off_centre & ((c > 0.5 * self._ligament) | (self._edge < 1.499999 * self.diameter)),
+            "Off centre, the solution for a hole holds from an edge distance of 1.5 diameters and over half the way "
+            "to the edge; the crack is outside that.",
+        )
+
+
+def _exceeds(size: Any, other: Any, factor: float) -> bool:
+    return isinstance(size, float) and isinstance(other, float) and size > factor * other
+
+
+class HoleThroughCrack(HoledPlate):
+    """`a` is measured from the hole's edge."""
+
+    type: Literal["hole-through-crack"] = "hole-through-crack"
+
+    source = f"{HANDBOOK}; Newman and Raju, 1984; the pin's terms are fitted to cracklife's own finite elements"
+
+    def bound(self) -> Bound:
+        return Bound(hole_through_crack, self._hole_constants() | {"stress": self.through_stress})
