@@ -1,19 +1,28 @@
-"""What a run gives back."""
+"""What a run gives back, and opening one that was saved."""
 
+import json
+import os
 from collections.abc import Mapping
-from copy import deepcopy
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
+from pydantic import ValidationError
+
+from cracklife.analyses import case_class
 from cracklife.analyses.answer import Answer
-from cracklife.report.plain import plain
-from cracklife.report.tables import frame_of
+from cracklife.errors import Fault, InputError
+from cracklife.report.document import Report, json_document
+from cracklife.report.folder import write_folder
+from cracklife.report.inputs import input_hash
+from cracklife.report.output import RESULTS, output_files
 from cracklife.report.views import view_of
-from cracklife.report.wording import Wording
-from cracklife.units import FORCE, INTENSITY, LENGTH, RATE, STRESS
+from cracklife.report.wording import UnitSystem, Wording
 from cracklife.version import FORMAT, __version__
 
-UNITS = {"length": LENGTH, "stress": STRESS, "force": FORCE, "stress_intensity": INTENSITY, "growth_rate": RATE}
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -25,28 +34,93 @@ class Result:
     inputs: Mapping[str, Any]
     warnings: tuple[str, ...]
     version: str = __version__
+    _input_files: tuple[Path, ...] = field(default=(), compare=False)
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or name == "answer":
             raise AttributeError(name)
-        return getattr(self.answer, name)
+        try:
+            return getattr(self.answer, name)
+        except AttributeError:
+            raise AttributeError(f"this result has no '{name}'; it has: {', '.join(self._keys())}") from None
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self._keys()]
+
+    def __repr__(self) -> str:
+        facts = map(Wording().fact, report_of(self).view.facts)
+        lines = [*(f"{label}: {value}" for label, value, _, _ in facts), *(f"Warning: {w}" for w in self.warnings)]
+        return "\n  ".join([f"<Result of '{self.analysis}'", *lines]) + ">"
+
+    def _keys(self) -> list[str]:
+        return [name for name in type(self.answer).model_fields if name != "warnings"]
 
     def to_dict(self) -> dict[str, Any]:
-        return {
-            "format": FORMAT,
-            "version": self.version,
-            "analysis": self.analysis,
-            "units": {name: dimension.unit for name, dimension in UNITS.items()},
-            "inputs": deepcopy(self.inputs),
-            "results": plain(self.answer.model_dump(exclude={"warnings"})),
-            "warnings": list(self.warnings),
-        }
+        """The object that `--json` prints, in mm, MPa and MPa√m. An endless life is None."""
+        results = self.answer.model_dump(exclude={"warnings"}, by_alias=True)
+        return json_document(self.analysis, self.inputs, results, self.warnings, self.version)
 
-    def figures(self, *, units: Any = "si") -> Any:
-        from cracklife.report.charts import draw
+    def to_frame(self, name: str | None = None) -> "DataFrame":
+        """The main table, or the one that `save` writes as NAME.csv."""
+        return report_of(self).frame(name)
 
-        return {chart.name: draw(chart, Wording(units)) for chart in view_of(self.analysis, self.answer).charts}
+    def figures(self, *, units: UnitSystem = "si") -> dict[str, "Figure"]:
+        """New Matplotlib figures, by name. None is shown or written."""
+        return report_of(self).figures(Wording(units))
 
-    def to_frame(self, name: str | None = None) -> Any:
-        sheets = view_of(self.analysis, self.answer).sheets
-        return frame_of(next(sheet for sheet in sheets if name in (None, sheet.name)))
+    def save(self, folder: str | os.PathLike[str], *, units: UnitSystem = "si") -> Path:
+        """Write results.json, report.html, the tables and the figures, as `--out` does. Gives the folder."""
+        write_folder(Path(folder), output_files(report_of(self), self.to_dict(), Wording(units)), self._input_files)
+        return Path(folder)
+
+
+def report_of(result: Result) -> Report:
+    seed = getattr(result.answer, "seed", None)
+    return Report(
+        title=result.inputs.get("title") or f"{result.analysis.capitalize()} analysis",
+        analysis=result.analysis,
+        view=view_of(result.analysis, result.answer),
+        warnings=result.warnings,
+        inputs=result.inputs,
+        input_hash=input_hash(result.inputs),
+        seed=result.inputs.get("simulation", {}).get("seed") if seed is None else seed,
+        version=result.version,
+    )
+
+
+def _saved_result(saved: Any) -> Result:
+    kinds = {"format": int, "version": str, "analysis": str, "inputs": dict, "results": dict, "warnings": list}
+    if not isinstance(saved, Mapping) or not all(isinstance(saved.get(key), kind) for key, kind in kinds.items()):
+        raise InputError(f"is no result of cracklife; give the {RESULTS} that --out wrote")
+    if saved["format"] != FORMAT:
+        raise InputError(Fault("format", f"is {saved['format']}; install cracklife {saved['version']} to open this"))
+    if saved["analysis"] == "batch":
+        raise InputError("holds a batch; pass the `result` of one of its cases")
+    try:
+        answer = case_class(saved["analysis"]).answer_class(**{**saved["results"], "warnings": saved["warnings"]})
+    except ValidationError as error:
+        raise InputError(
+            Fault(".".join(map(str, ("results", *entry["loc"]))), entry["msg"]) for entry in error.errors()[:10]
+        ) from None
+    return Result(
+        analysis=saved["analysis"],
+        answer=answer,
+        inputs=saved["inputs"],
+        warnings=answer.warnings,
+        version=saved["version"],
+    )
+
+
+def load(saved: str | os.PathLike[str] | Mapping[str, Any]) -> Result:
+    """Open a saved result, figures and all: a results.json, the folder that holds one, or what `to_dict` gave."""
+    if isinstance(saved, Mapping):
+        return _saved_result(saved)
+    path = Path(saved) / RESULTS if Path(saved).is_dir() else Path(saved)
+    try:
+        return _saved_result(json.loads(path.read_bytes()))
+    except InputError as error:
+        raise InputError(Fault(fault.field, fault.message, str(path)) for fault in error.faults) from None
+    except OSError as error:
+        raise InputError(Fault("", f"cannot be read: {error.strerror}", str(path))) from None
+    except (ValueError, RecursionError):
+        raise InputError(Fault("", f"is not JSON; give the {RESULTS} that --out wrote", str(path))) from None

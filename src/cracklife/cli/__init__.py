@@ -1,32 +1,44 @@
-"""The command line."""
+"""The command line. Each command imports what it needs when it runs, so that `--help` is quick."""
 
+import logging
+import os
 import sys
-from pathlib import Path
-from typing import Annotated
+import traceback
+from collections.abc import Sequence
+from typing import NoReturn
 
-import typer
+from cracklife.cli.commands import app
+from cracklife.cli.terminal import BAD_INPUT, FAILED, notices, say
+from cracklife.errors import CracklifeError, InputError
 
-from cracklife.errors import InputError
-
-app = typer.Typer(pretty_exceptions_enable=False)
-
-
-@app.callback()
-def root() -> None:
-    """Probabilistic fatigue crack growth."""
+DEBUG_VARIABLE = "CRACKLIFE_DEBUG"
 
 
-@app.command()
-def run(case: Path, as_json: Annotated[bool, typer.Option("--json")] = False) -> None:
-    from cracklife import api
-    from cracklife.report.plain import json_text
+def _status_after(error: BaseException) -> int:
+    if isinstance(error, InputError):
+        for fault in error.faults:
+            say(f"Error: {fault}")
+        return BAD_INPUT
+    if isinstance(error, CracklifeError | OSError):
+        say(f"Error: {error}")
+    elif isinstance(error, MemoryError):
+        say("Error: out of memory; take fewer samples or fewer workers")
+    else:
+        say(f"Error: a fault in cracklife itself ({type(error).__name__}: {error}).")
+        say(f"Please report it with the case; set {DEBUG_VARIABLE}=1 for the traceback.")
+    return FAILED
 
-    sys.stdout.write(json_text(api.run(case).to_dict()))
 
-
-def main() -> None:
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    debugging = bool(os.environ.get(DEBUG_VARIABLE))
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # An old code page has no √.
     try:
-        app()
-    except InputError as error:
-        print(error, file=sys.stderr)
-        sys.exit(2)
+        with notices(logging.DEBUG if debugging else logging.INFO):
+            app(args=arguments, prog_name="cracklife")
+    except Exception as error:
+        if debugging:
+            traceback.print_exc()
+        sys.exit(_status_after(error))
+    sys.exit(0)

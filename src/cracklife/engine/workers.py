@@ -2,12 +2,18 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import closing, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from functools import partial
+from queue import Empty, SimpleQueue
+from threading import Event
 from typing import Any, TypeVar
+
+from cracklife.errors import CracklifeError, Fault, InputError
+from cracklife.version import __version__
 
 Task = TypeVar("Task")
 Done = TypeVar("Done")
@@ -15,6 +21,8 @@ Progress = Callable[[str, int, int], None]
 """Told what is being done, how many tasks are finished and how many there are."""
 
 TASKS_AHEAD_PER_WORKER = 3
+MAX_THREADS = 1024
+_WAKE_SECONDS = 0.5
 
 
 @dataclass(frozen=True)
@@ -24,6 +32,14 @@ class Workers:
     count: int | None = None
     client: Any = None
     progress: Progress | None = None
+    abandoned: Event | None = None
+    """Set once nobody waits for this work any more, as after Ctrl-C."""
+
+    def __post_init__(self) -> None:
+        if self.count is not None and not (isinstance(self.count, int) and 1 <= self.count <= MAX_THREADS):
+            raise InputError(Fault("workers", f"must be a whole number from 1 to {MAX_THREADS}, not {self.count!r}"))
+        if self.client is not None and not hasattr(self.client, "nthreads"):
+            raise InputError(Fault("client", "must be a Dask client, such as distributed.Client(address)"))
 
 
 _ALL_CORES = Workers()
@@ -43,39 +59,104 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _alone(function: Callable[[Task], Done], task: Task) -> Done:
-    with using(Workers(count=1)):
+def _alone(function: Callable[[Task], Done], task: Task, abandoned: Event | None = None) -> Done:
+    """Run a task that has its share of the workers already, so that whatever it spreads stays on its thread."""
+    if abandoned is not None and abandoned.is_set():
+        raise CancelledError
+    with using(Workers(count=1, abandoned=abandoned)):
         return function(task)
 
 
-def _in_order(submit: Callable[..., Any], tasks: Sequence[Task], ahead: int) -> Iterator[Any]:
-    pending: deque[Any] = deque()
-    try:
-        for task in tasks:
-            pending.append(submit(task))
-            if len(pending) >= ahead:
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
-    finally:
-        for future in pending:
-            future.cancel()
+class _Threads:
+    """Threads of this process. The kernels release the interpreter's lock."""
+
+    def __init__(self, width: int) -> None:
+        self.width = width
+        self._executor = ThreadPoolExecutor(width)
+        self._abandoned = Event()
+
+    def submit(self, function: Callable[[Task], Done], task: Task) -> Any:
+        return self._executor.submit(_alone, function, task, self._abandoned)
+
+    def result(self, future: Any) -> Any:
+        return future.result()
+
+    def close(self) -> None:
+        self._abandoned.set()
+        self._executor.shutdown(wait=False, cancel_futures=True)
 
 
-def _results(function: Callable[[Task], Done], tasks: Sequence[Task], workers: Workers, local: bool) -> Iterator[Done]:
-    threads = min(workers.count or _cores(), len(tasks))
+class _Parcel:
+    """A task for another machine. Dask would take lists and tuples among plain arguments for tasks of its own."""
+
+    def __init__(self, function: Callable[[Task], Done], task: Task) -> None:
+        self.work = partial(_alone, function, task)
+        self.version = __version__
+
+    def __call__(self) -> Any:
+        if self.version != __version__:
+            raise CracklifeError(f"a worker has cracklife {__version__}; install {self.version} on every worker")
+        return self.work()
+
+
+class _Cluster:
+    """A Dask cluster. Its scheduler runs again whatever a lost worker held."""
+
+    def __init__(self, client: Any) -> None:
+        self._client = client
+        with self._plain_errors():
+            self.width = max(sum(client.nthreads().values()), 1)
+
+    @contextmanager
+    def _plain_errors(self) -> Iterator[None]:
+        from distributed import KilledWorker
+
+        try:
+            yield
+        except KilledWorker:
+            raise CracklifeError("every worker that took this task died; see the workers' logs and memory") from None
+        except Exception as error:
+            if self._client.status == "running" and not isinstance(error, CancelledError):
+                raise
+            raise ClusterLost("the cluster was lost before the work was done") from error
+
+    def submit(self, function: Callable[[Task], Done], task: Task) -> Any:
+        with self._plain_errors():
+            return self._client.submit(_Parcel(function, task), pure=False)
+
+    def result(self, future: Any) -> Any:
+        with self._plain_errors():
+            return future.result()
+
+    def close(self) -> None:
+        """Dask drops a task once its future is dropped."""
+
+
+class ClusterLost(CracklifeError):
+    """The scheduler is gone, so no further task can be run."""
+
+
+def _pool(workers: Workers, count: int, local: bool) -> _Threads | _Cluster | None:
     if workers.client is not None and not local:
-        client = workers.client
-        ahead = TASKS_AHEAD_PER_WORKER * max(sum(client.nthreads().values()), 1)
-        yield from _in_order(lambda task: client.submit(_alone, function, task, pure=False), tasks, ahead)
-    elif len(tasks) == 1:
-        yield function(tasks[0])
-    elif threads <= 1:
-        yield from (_alone(function, task) for task in tasks)
-    else:
-        with ThreadPoolExecutor(threads) as pool:
-            ahead = TASKS_AHEAD_PER_WORKER * threads
-            yield from _in_order(lambda task: pool.submit(_alone, function, task), tasks, ahead)
+        return _Cluster(workers.client)
+    threads = min(workers.count or _cores(), count)
+    return _Threads(threads) if threads > 1 else None
+
+
+def _in_order(function: Callable[[Task], Done], tasks: Sequence[Task], workers: Workers, local: bool) -> Iterator[Done]:
+    pool = _pool(workers, len(tasks), local)
+    if pool is None:
+        lone = len(tasks) == 1
+        yield from (function(task) if lone else _alone(function, task, workers.abandoned) for task in tasks)
+        return
+    pending: deque[Any] = deque()
+    with closing(pool):
+        for task in tasks:
+            pending.append(pool.submit(function, task))
+            if len(pending) >= TASKS_AHEAD_PER_WORKER * pool.width:
+                yield pool.result(pending.popleft())
+        while pending:
+            yield pool.result(pending.popleft())
 
 
 def spread(
@@ -87,7 +168,49 @@ def spread(
     A `label` asks for a progress bar.
     """
     workers = _current.get()
-    for finished, result in enumerate(_results(function, tasks, workers, local), start=1):
+    if workers.abandoned is not None and workers.abandoned.is_set():
+        raise CancelledError
+    if label and workers.progress and tasks:
+        workers.progress(label, 0, len(tasks))
+    for finished, result in enumerate(_in_order(function, tasks, workers, local), start=1):
         if label and workers.progress:
             workers.progress(label, finished, len(tasks))
         yield result
+
+
+def _next_of(queue: SimpleQueue[Any]) -> Any:
+    """Waits in short spells, since on Windows an endless wait cannot be interrupted."""
+    while True:
+        try:
+            return queue.get(timeout=_WAKE_SECONDS)
+        except Empty:
+            continue
+
+
+def as_finished(
+    function: Callable[[Task], Done], tasks: Iterable[Task], count: int
+) -> Iterator[tuple[Task, Callable[[], Done]]]:
+    """Each of about `count` large tasks as soon as it is done, with a call that gives its result or raises its error.
+
+    Where there are fewer tasks than workers they run here in turn, so that each can spread its own work.
+    """
+    workers = _current.get()
+    pool = _pool(workers, MAX_THREADS, local=False)
+    if pool is None or count < pool.width:
+        yield from ((task, partial(function, task)) for task in tasks)
+        return
+    done: SimpleQueue[int] = SimpleQueue()
+    pending: dict[int, tuple[Task, Any]] = {}
+
+    def first_done() -> tuple[Task, Callable[[], Done]]:
+        task, future = pending.pop(_next_of(done))
+        return task, partial(pool.result, future)
+
+    with closing(pool):
+        for number, task in enumerate(tasks):
+            pending[number] = task, pool.submit(function, task)
+            pending[number][1].add_done_callback(lambda _, number=number: done.put(number))
+            while len(pending) >= TASKS_AHEAD_PER_WORKER * pool.width or not done.empty():
+                yield first_done()
+        while pending:
+            yield first_done()

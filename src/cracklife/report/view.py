@@ -27,6 +27,10 @@ class Series:
     label: str
     cells: Sequence[Any]
     dimension: Dimension = NUMBER
+    _: KW_ONLY
+    csv_only: bool = False
+    digits: int = 4
+    """The significant digits that are shown; CSV has them all."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,8 @@ class Sheet:
     _: KW_ONLY
     shown: Literal["everywhere", "report", "csv"] = "everywhere"
     note: str = ""
+    whole: bool = False
+    """Show every row, however many there are."""
 
 
 @dataclass(frozen=True)
@@ -113,3 +119,15 @@ class View:
     method: Sequence[str] = ()
     """Paragraphs of plain text."""
     sources: Sequence[str] = ()
+
+    @property
+    def all_sheets(self) -> list[Sheet]:
+        """The sheets, and then the facts as one more, named "answer"."""
+        facts = [
+            Series("Quantity", [fact.label for fact in self.facts]),
+            Series("Value", [fact.value for fact in self.facts]),
+            Series("Interval", [fact.interval or (None, None) for fact in self.facts]),
+            Series("Unit", [fact.dimension.unit for fact in self.facts]),
+            Series("Note", [fact.note for fact in self.facts]),
+        ]
+        return [*self.sheets, Sheet("answer", "Answer", facts, shown="csv")]

@@ -7,7 +7,7 @@ from numbers import Integral, Real
 from typing import Any, Literal
 
 from cracklife.errors import Fault, InputError, suggest
-from cracklife.report.view import Fact, Series
+from cracklife.report.view import Fact
 from cracklife.units import Dimension, shown_unit
 
 UnitSystem = Literal["si", "us"]
@@ -38,12 +38,10 @@ def number_text(value: float, digits: int = DIGITS) -> str:
     if 0.999 < value < 1 - 1e-13:
         digits = max(digits, 2 - math.floor(math.log10(1 - value)))
     rounded = abs(float(f"{value:.{digits}g}"))
-    if 1000 <= rounded < 1e7 and digits <= DIGITS:
+    if 10 ** (digits - 1) <= rounded < 1e7:
         return f"{value:,.0f}"
-    if rounded == 0 or 1e-3 <= rounded < 1000:
-        return f"{value + 0.0:.{digits}g}"
-    if 1000 <= rounded < 1e7:
-        return f"{value:,.{max(digits, 7)}g}"
+    if rounded == 0 or 1e-3 <= rounded < 1e7:
+        return f"{value + 0.0:,.{digits}g}"
     mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
     return f"{float(mantissa):.{digits}g}e{int(exponent)}"
 
@@ -69,10 +67,10 @@ class Wording:
         unit = self.unit(dimension)
         return printable(f"{label} [{unit}]" if unit and unit != label.lower() else label)
 
-    def cell(self, value: Any, dimension: Dimension) -> str:
+    def cell(self, value: Any, dimension: Dimension, digits: int = DIGITS) -> str:
         """A number, an interval, text or nothing, without its unit."""
         if is_interval(value):
-            return " to ".join(self.cell(end, dimension) or "?" for end in value)
+            return " to ".join(self.cell(end, dimension, digits) or "?" for end in value)
         if isinstance(value, bool):
             return "yes" if value else "no"
         if not is_number(value):
@@ -80,7 +78,7 @@ class Wording:
         if math.isnan(value):
             return ""
         divisor = self.divisor(dimension)
-        return number_text(value if divisor == 1 else value / divisor)
+        return number_text(value if divisor == 1 else value / divisor, digits)
 
     def quantity(self, value: Any, dimension: Dimension) -> str:
         """As `cell`, with the unit after a finite number."""
@@ -91,8 +89,3 @@ class Wording:
         """The label, the value, the interval and the note."""
         value, interval = self.quantity(fact.value, fact.dimension), self.cell(fact.interval, fact.dimension)
         return printable(fact.label), value, interval, printable(fact.note)
-
-
-def is_numeric(column: Series) -> bool:
-    """Whether a column is set flush right."""
-    return any(is_number(cell) or is_interval(cell) for cell in column.cells)

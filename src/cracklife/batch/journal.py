@@ -1,0 +1,108 @@
+"""The finished cases of a batch, noted on disk one by one so that an interrupted batch can go on."""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from cracklife.batch.outcome import BatchCase, Job
+from cracklife.errors import Fault, InputError
+from cracklife.probability.distributions import Scipy
+from cracklife.report.folder import writing_to
+from cracklife.report.view import Fact
+from cracklife.result import load
+from cracklife.schema import random_inputs
+from cracklife.units import DIMENSIONS
+from cracklife.version import __version__
+
+JOURNAL = ".cracklife-finished.jsonl"
+_HEADER = b'{"cracklife": "finished cases"}\n'
+_KEY_LENGTH = 64
+_BY_UNIT = {dimension.unit: dimension for dimension in DIMENSIONS}
+
+
+def _key(job: Job) -> bytes:
+    """Changes with the inputs, the tables' contents, the version and what is kept."""
+    described = json.dumps([job.blank.input_hash, __version__, job.show, job.keep_result])
+    return hashlib.sha256(described.encode()).hexdigest().encode()
+
+
+def _is_described_whole(job: Job) -> bool:
+    """Two SciPy objects can differ where their descriptions do not."""
+    return not any(isinstance(entry.distribution, Scipy) for entry in random_inputs(job.ready.case))
+
+
+class Journal:
+    """A line for each case: its key, then its JSON. A line that a crash cut short is passed over."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder, self._path = folder, folder / JOURNAL
+        self._used: set[bytes] = set()
+        with writing_to(folder):
+            self._offsets = dict(self._index()) if os.path.lexists(self._path) else {}
+
+    def _index(self) -> Iterator[tuple[bytes, int]]:
+        with self._path.open("rb") as file:
+            if self._path.is_symlink() or not _HEADER.startswith(file.readline(len(_HEADER))):
+                raise InputError(Fault("", "was not written by cracklife; move it", str(self._path)))
+            offset = file.tell()
+            for line in file:
+                if line.endswith(b"}\n"):
+                    yield line[:_KEY_LENGTH], offset
+                offset += len(line)
+
+    def _line(self, key: bytes) -> bytes:
+        with self._path.open("rb") as file:
+            file.seek(self._offsets[key])
+            return file.readline()
+
+    def find(self, job: Job) -> BatchCase | None:
+        key = _key(job)
+        if key not in self._offsets or not _is_described_whole(job):
+            return None
+        with suppress(ValueError, KeyError, TypeError):
+            saved = json.loads(self._line(key)[_KEY_LENGTH:])
+            summary = tuple(
+                Fact(
+                    f["label"],
+                    f["value"],
+                    _BY_UNIT[f["unit"]],
+                    interval=tuple(f["interval"] or ()) or None,
+                    note=f["note"],
+                )
+                for f in saved["summary"]
+            )
+            result = saved["result"] and load(saved["result"])
+            self._used.add(key)
+            return replace(job.blank, summary=summary, warnings=tuple(saved["warnings"]), result=result)
+        return None
+
+    def add(self, job: Job, finished: BatchCase) -> None:
+        key = _key(job)
+        saved = replace(finished, values={}).to_dict()
+        text = json.dumps(saved, separators=(",", ":"), default=lambda number: number.item())
+        with writing_to(self._folder):
+            self._folder.mkdir(parents=True, exist_ok=True)
+            with self._path.open("ab") as file:
+                # The line end comes first too, so that a line cut short cannot spoil this one.
+                file.write(_HEADER[file.tell() :] + b"\n")
+                self._offsets[key] = file.tell()
+                file.write(key + text.encode() + b"\n")
+        self._used.add(key)
+
+    def drop_others(self) -> None:
+        """Forget the cases of earlier batches, once this one is whole."""
+        if not self._used:
+            return
+        shorter = self._path.with_name(f"{JOURNAL}.{os.getpid()}")
+        try:
+            with suppress(OSError), shorter.open("xb") as file:
+                file.write(_HEADER)
+                file.writelines(map(self._line, sorted(self._used, key=self._offsets.__getitem__)))
+                file.close()
+                shorter.replace(self._path)
+        finally:
+            shorter.unlink(missing_ok=True)

@@ -1,0 +1,113 @@
+"""What a batch keeps of each case."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from cracklife.api import ReadyCase
+from cracklife.errors import CracklifeError, InputError, suggest
+from cracklife.report.view import Fact
+from cracklife.report.wording import is_number
+from cracklife.result import Result, report_of
+
+
+@dataclass(frozen=True, kw_only=True)
+class BatchCase:
+    """One case of a batch: a row of its table."""
+
+    name: str
+    values: Mapping[str, Any]
+    """The swept values, by path."""
+    summary: tuple[Fact, ...] = ()
+    """The headline answers, or those that `show` names."""
+    warnings: tuple[str, ...] = ()
+    error: Exception | None = None
+    """Why the case has no answer."""
+    input_hash: str = ""
+    result: Result | None = None
+    """The whole result; None if the case failed, or if the batch is too large to keep them."""
+
+    @property
+    def label(self) -> str:
+        swept = ", ".join(f"{path} = {value_text(value)}" for path, value in self.values.items())
+        return f"{self.name} at {swept}" if swept else self.name
+
+    def to_dict(self) -> dict[str, Any]:
+        summary = [
+            {"label": f.label, "value": f.value, "interval": f.interval, "unit": f.dimension.unit, "note": f.note}
+            for f in self.summary
+        ]
+        return {
+            "name": self.name,
+            "values": self.values,
+            "input_hash": self.input_hash or None,
+            "summary": summary,
+            "warnings": self.warnings,
+            "error": None if self.error is None else error_text(self.error),
+            "result": self.result and self.result.to_dict(),
+        }
+
+
+def value_text(value: Any) -> str:
+    """A swept value on one line."""
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{key} = {value_text(inner)}" for key, inner in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(value_text, value))}]"
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def error_text(error: Exception) -> str:
+    text = "; ".join(str(error).splitlines())
+    return text if isinstance(error, CracklifeError) else f"{type(error).__name__}: {text}"
+
+
+def _at(results: Any, path: str) -> Any:
+    node = results
+    for key in path.split("."):
+        inner = {str(at): member for at, member in enumerate(node)} if isinstance(node, list | tuple) else node
+        if not isinstance(inner, Mapping) or not inner:
+            raise InputError("this case has no such result")
+        if key not in inner:
+            raise InputError(f"there is no '{key}'; {suggest(key, list(inner)[:20])}")
+        node = inner[key]
+    return node
+
+
+def _shown_fact(results: Mapping[str, Any], path: str) -> Fact:
+    value = _at(results, path)
+    if not (is_number(value) or isinstance(value, str | bool)):
+        raise InputError("this case has no such result" if value is None else "it is more than one number")
+    try:
+        interval = _at(results, f"{path}_interval")
+    except InputError:
+        interval = None
+    return Fact(path, value, interval=interval and tuple(interval))
+
+
+@dataclass(frozen=True)
+class Job:
+    """What a worker needs for one case. It sends back no more than is kept."""
+
+    index: int
+    blank: BatchCase
+    """The case without its answer."""
+    ready: ReadyCase
+    show: Sequence[str]
+    keep_result: bool
+
+    def run(self) -> BatchCase:
+        result = self.ready.solve()
+        facts, warnings = [], list(result.warnings)
+        results = result.answer.model_dump(by_alias=True) if self.show else {}
+        for path in self.show:
+            try:
+                facts.append(_shown_fact(results, path))
+            except InputError as error:
+                warnings.append(f"sweep.show cannot show {path}: {error}")
+        return replace(
+            self.blank,
+            summary=tuple(facts if self.show else report_of(result).view.facts),
+            warnings=tuple(warnings),
+            result=result if self.keep_result else None,
+        )

@@ -1,0 +1,118 @@
+"""What a batch gives back."""
+
+import hashlib
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from cracklife.api import SWEEP
+from cracklife.batch.chart import chart_of
+from cracklife.batch.outcome import BatchCase, error_text
+from cracklife.batch.table import sheet_of
+from cracklife.report.document import Report, json_document
+from cracklife.report.folder import Content, write_folder
+from cracklife.report.inputs import input_hash
+from cracklife.report.output import output_files, page_of
+from cracklife.report.view import Fact, View
+from cracklife.report.wording import UnitSystem, Wording
+from cracklife.result import Result, report_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+NAMED_CASES = 3
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Batch:
+    """The cases of a sweep or of a list, in the order in which they were given."""
+
+    cases: tuple[BatchCase, ...]
+    inputs: Mapping[str, Any]
+    """Each named case as it was understood, with its sweep."""
+    _input_files: tuple[Path, ...] = field(default=(), compare=False)
+
+    def __repr__(self) -> str:
+        return f"<Batch of {len(self.cases):,} cases, {len(self.failed):,} failed>"
+
+    @property
+    def failed(self) -> tuple[BatchCase, ...]:
+        return tuple(case for case in self.cases if case.error)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Each failure and each warning once, with the cases that it holds for."""
+        holders: dict[str, list[BatchCase]] = {}
+        for case in self.failed:
+            holders.setdefault(f"failed: {case.error and error_text(case.error)}", []).append(case)
+        for case in self.cases:
+            for warning in case.warnings:
+                holders.setdefault(warning, []).append(case)
+        return tuple(f"{self._named(cases)}: {warning}" for warning, cases in holders.items())
+
+    def _named(self, cases: list[BatchCase]) -> str:
+        if len(cases) == len(self.cases) > 1:
+            return "Every case"
+        named = "; ".join(case.label for case in cases[:NAMED_CASES])
+        return f"{named} and {len(cases) - NAMED_CASES:,} more" if len(cases) > NAMED_CASES else named
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+        return json_document("batch", self.inputs, {"cases": [case.to_dict() for case in self.cases]}, self.warnings)
+
+    def to_frame(self) -> "DataFrame":
+        """A row for each case."""
+        return report_of_batch(self).frame(None)
+
+    def figures(self, *, units: UnitSystem = "si") -> dict[str, "Figure"]:
+        """The figure, under the name "cases"; none if no answer is a number."""
+        return report_of_batch(self).figures(Wording(units))
+
+    def save(self, folder: str | os.PathLike[str], *, units: UnitSystem = "si") -> Path:
+        """Write the table, the figure, results.json, report.html and a report for each case that is not swept."""
+        wording = Wording(units)
+        contents: dict[str, Content] = output_files(report_of_batch(self), self.to_dict(), wording)
+        for row, case in enumerate(self.cases, start=1):
+            if case.result and not case.values:
+                safe_name = re.sub(r"[^\w-]+", "-", case.name).strip("-")[:50]
+                contents[f"case-{row}-{safe_name}.html"] = partial(_write_page, case.result, wording)
+        write_folder(Path(folder), contents, self._input_files)
+        return Path(folder)
+
+
+def _write_page(result: Result, wording: Wording, path: Path) -> None:
+    path.write_text(page_of(report_of(result), wording), "utf-8", "replace")
+
+
+def report_of_batch(batch: Batch) -> Report:
+    sweeps = [inputs.get(SWEEP, {}) for inputs in batch.inputs.values()]
+    by_path, together = (any(sweep.get(option) for sweep in sweeps) for option in ("show", "together"))
+    chart = chart_of(batch.cases, by_path=by_path, together=together)
+    facts = [Fact("Cases", len(batch.cases)), *([Fact("Failed", len(batch.failed))] if batch.failed else [])]
+    first = next((report_of(case.result) for case in batch.cases if case.result), None)
+    if len(batch.inputs) == 1:
+        [(name, inputs)] = batch.inputs.items()
+        title = inputs.get("title") or name
+    else:
+        title = f"{len(batch.cases):,} cases"
+        inputs = {"SHA-256": {name: input_hash(inputs) for name, inputs in batch.inputs.items()}}
+    view = View(
+        facts=facts,
+        charts=[chart] if chart else [],
+        sheets=[sheet_of(batch.cases, by_path)],
+        method=["For the first case:", *first.view.method] if first and len(batch.inputs) == 1 else [],
+        sources=first.view.sources if first and len(batch.inputs) == 1 else [],
+    )
+    return Report(
+        title=title,
+        analysis=", ".join(dict.fromkeys(str(each["analysis"]) for each in batch.inputs.values())),
+        view=view,
+        warnings=batch.warnings,
+        inputs=inputs,
+        input_hash=hashlib.sha256("".join(case.input_hash for case in batch.cases).encode()).hexdigest(),
+    )

@@ -1,0 +1,109 @@
+"""The one table of a batch: a row for each case, with its swept values and its answers."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from cracklife.analyses.answer import CONFIDENCE
+from cracklife.batch.outcome import BatchCase, error_text, value_text
+from cracklife.errors import InputError
+from cracklife.report.view import Fact, Series, Sheet
+from cracklife.report.wording import is_number
+from cracklife.units import NUMBER, Dimension, parse_quantity
+
+# More answers than these do not fit a page; the CSV file has all.
+SHOWN_ANSWERS = 3
+SHOWN_PATHS = 6
+
+
+@dataclass(frozen=True)
+class AnswerColumn:
+    """One answer over all cases; None where a case does not have it."""
+
+    label: str
+    dimension: Dimension
+    facts: list[Fact | None]
+
+    @property
+    def values(self) -> list[Any]:
+        return [fact and fact.value for fact in self.facts]
+
+    @property
+    def intervals(self) -> list[tuple[float, float] | None]:
+        return [fact.interval if fact else None for fact in self.facts]
+
+    @property
+    def is_numeric(self) -> bool:
+        return any(map(is_number, self.values))
+
+
+def answer_columns(cases: Sequence[BatchCase]) -> list[AnswerColumn]:
+    """Answers are matched by label and unit, in the order in which their reports give them."""
+    columns: dict[tuple[str, Dimension, int], AnswerColumn] = {}
+    for row, case in enumerate(cases):
+        seen: Counter[tuple[str, Dimension]] = Counter()
+        for fact in case.summary:
+            key = (fact.label, fact.dimension, seen[fact.label, fact.dimension])
+            seen[fact.label, fact.dimension] += 1
+            if key not in columns:
+                columns[key] = AnswerColumn(fact.label, fact.dimension, [None] * len(cases))
+            columns[key].facts[row] = fact
+    return list(columns.values())
+
+
+def _swept_column(path: str, given: Sequence[Any]) -> Series:
+    """Numbers if all are quantities of one kind, else text."""
+    try:
+        quantities = [None if value is None else parse_quantity(value) for value in given]
+        dimensions = {quantity.dimension for quantity in quantities if quantity is not None}
+    except InputError:
+        dimensions = set()
+    if len(dimensions) != 1:
+        return Series(path, [None if value is None else value_text(value) for value in given], NUMBER)
+    numbers = [
+        value if isinstance(value, int | None) else float(quantity or 0)
+        for value, quantity in zip(given, quantities, strict=True)
+    ]
+    return Series(path, numbers, dimensions.pop())
+
+
+def swept_columns(cases: Sequence[BatchCase]) -> list[Series]:
+    paths = dict.fromkeys(path for case in cases for path in case.values)
+    return [_swept_column(path, [case.values.get(path) for case in cases]) for path in paths]
+
+
+def _remark(case: BatchCase) -> str:
+    count = len(case.warnings)
+    return "failed" if case.error else f"{count} warning{'s' * (count > 1)}" if count else ""
+
+
+def sheet_of(cases: Sequence[BatchCase], by_path: bool) -> Sheet:
+    """`by_path` says that the answers are those that `show` names, whose units are not known."""
+    swept = swept_columns(cases)
+    one_source = bool(swept) and len({case.name for case in cases}) == 1
+    columns = [Series("Case", [case.name for case in cases], csv_only=one_source), *swept]
+    notes = ["Results named by their path are in mm, MPa and MPa√m, as in the JSON."] if by_path else []
+    answers, shown = answer_columns(cases), SHOWN_PATHS if by_path else SHOWN_ANSWERS
+    for place, answer in enumerate(answers):
+        hidden = place >= shown
+        columns.append(Series(answer.label, answer.values, answer.dimension, csv_only=hidden))
+        if any(answer.intervals):
+            label = f"{answer.label} {CONFIDENCE:.0%}"
+            columns.append(Series(label, answer.intervals, answer.dimension, csv_only=place > 0))
+        # A note may say that a number is only a bound, so it is shown wherever its number is.
+        said = {fact.note for fact in answer.facts if fact}
+        if any(said):
+            cells = [fact and fact.note for fact in answer.facts]
+            columns.append(Series(f"{answer.label} note", cells, csv_only=hidden or len(said) == 1))
+        if any(said) and len(said) == 1 and not hidden:
+            notes.append(f"{answer.label}: {said.pop().rstrip('.')}.")
+    if len(answers) > shown:
+        notes.append(f"cases.csv in the output folder has {len(answers) - shown} more of the answers.")
+    remarks = list(map(_remark, cases))
+    columns += [
+        Series("Remark", remarks, csv_only=not any(remarks)),
+        Series("Warnings", [" ".join(case.warnings) for case in cases], csv_only=True),
+        Series("Error", [case.error and error_text(case.error) for case in cases], csv_only=True),
+    ]
+    return Sheet("cases", "Cases", columns, note=" ".join(notes))

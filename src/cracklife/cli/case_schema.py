@@ -1,0 +1,40 @@
+"""The JSON Schema of a case file."""
+
+from typing import Any
+
+from pydantic.json_schema import models_json_schema
+
+from cracklife.analyses import CASE_CLASSES, case_class
+from cracklife.api import SWEEP
+from cracklife.batch.sweep import SweepOptions, SweepRange
+
+
+def _sweep_schema() -> dict[str, Any]:
+    values = [{"type": "array", "minItems": 1}, SweepRange.model_json_schema(), {"$ref": "#/$defs/SweptPaths"}]
+    paths = {"type": "object", "additionalProperties": {"anyOf": values}}
+    description = "Runs the case over a list or a range of values under each dotted path."
+    options = SweepOptions.model_json_schema()["properties"]
+    no_range = {"not": {"anyOf": [{"required": [key]} for key in ("from", "to", "steps")]}}
+    return {"SweptPaths": paths | no_range, "Sweep": {**paths, "description": description, "properties": options}}
+
+
+def case_schema() -> dict[str, Any]:
+    """One schema for all analyses. The value of `analysis` picks the rest, so an editor offers only what fits."""
+    classes = {name: case_class(name) for name in CASE_CLASSES}
+    references, shared = models_json_schema([(case, "validation") for case in classes.values()])
+    definitions = shared["$defs"] | _sweep_schema()
+    branches = []
+    for name, case in classes.items():
+        reference = references[case, "validation"]
+        definitions[reference["$ref"].rpartition("/")[2]]["properties"][SWEEP] = {"$ref": "#/$defs/Sweep"}
+        chosen = {"properties": {"analysis": {"const": name}}, "required": ["analysis"]}
+        branches.append({"if": chosen, "then": reference})
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "title": "cracklife case",
+        "type": "object",
+        "properties": {"analysis": {"description": "The analysis to run.", "enum": list(classes)}},
+        "required": ["analysis"],
+        "allOf": branches,
+        "$defs": definitions,
+    }

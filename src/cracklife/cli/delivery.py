@@ -1,0 +1,66 @@
+"""Where an answer goes: to the console or as JSON to standard output, and into a folder."""
+
+import sys
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from cracklife.cli.terminal import say, show
+from cracklife.errors import Fault, InputError
+from cracklife.report.document import Report, json_document
+from cracklife.report.folder import check_folder, write_folder
+from cracklife.report.output import PAGE, RESULTS, output_files
+from cracklife.report.plain import json_text
+from cracklife.report.wording import UnitSystem, Wording
+
+if TYPE_CHECKING:
+    from cracklife.batch import Batch
+    from cracklife.result import Result
+
+
+@dataclass(frozen=True, kw_only=True)
+class Delivery:
+    """It is made before the work, so that a folder that will not do is refused before any time is spent."""
+
+    as_json: bool = False
+    out: Path | None = None
+    units: UnitSystem = "si"
+
+    def __post_init__(self) -> None:
+        if self.as_json and self.units != "si" and not self.out:
+            raise InputError(Fault("--units", "has no effect on JSON, which is always in mm and MPa; leave it out"))
+        if self.out:
+            check_folder(self.out, (RESULTS, PAGE))
+
+    def show(self, report: Report) -> None:
+        from cracklife.report.console import console_parts
+
+        show(console_parts(report, Wording(self.units)))
+
+    def give(self, result: "Result | Batch", report_of: Any) -> None:
+        """The answer is printed first, so that a full disk cannot lose it."""
+        if self.as_json:
+            sys.stdout.write(json_text(result.to_dict()))
+        else:
+            self.show(report_of(result))
+        if self.out:
+            _say_saved(result.save(self.out, units=self.units))
+
+    def give_report(self, report: Report, results: Any, inputs: Iterable[Path] = ()) -> None:
+        """As `give`, for a command that is no analysis."""
+
+        def document() -> dict[str, Any]:
+            return json_document(report.analysis, report.inputs, results, report.warnings)
+
+        if self.as_json:
+            sys.stdout.write(json_text(document()))
+        else:
+            self.show(report)
+        if self.out:
+            write_folder(self.out, output_files(report, document(), Wording(self.units)), inputs)
+            _say_saved(self.out)
+
+
+def _say_saved(folder: Path) -> None:
+    say(f"Wrote {folder / PAGE}, with its tables and figures.")

@@ -1,0 +1,93 @@
+"""What `cracklife run` and `cracklife check` do."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from pathlib import Path
+from typing import Any
+
+from cracklife import api
+from cracklife.cli.delivery import Delivery
+from cracklife.cli.terminal import BAD_INPUT, FAILED, progress_bars, say, show
+from cracklife.engine.workers import ClusterLost, Workers, using
+from cracklife.errors import CracklifeError, Fault, InputError, import_extra
+from cracklife.result import report_of
+
+CONNECT_SECONDS = 10
+
+
+@contextmanager
+def _client(address: str | None) -> Iterator[Any]:
+    if address is None:
+        yield None
+        return
+    mend = "give an address such as tcp://HOST:8786"
+    if not address.strip():
+        raise InputError(Fault("--scheduler", f"is empty; {mend}"))
+    distributed = import_extra("distributed", "cluster")
+    try:
+        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except ValueError as error:
+        raise InputError(Fault("--scheduler", f"{error}; {mend}")) from None
+    except OSError:
+        raise CracklifeError(f"no Dask scheduler answers at {address}; check that it runs there") from None
+    with client:
+        if not client.nthreads():
+            say("The scheduler has no workers yet; waiting for one.")
+        yield client
+
+
+@contextmanager
+def _workers(count: int | None, scheduler: str | None) -> Iterator[Workers]:
+    with _client(scheduler) as client, progress_bars() as progress:
+        yield Workers(count, client, progress)
+
+
+def _run_many(cases: Sequence[Path], delivery: Delivery, hired: AbstractContextManager[Workers], resume: bool) -> int:
+    from cracklife.batch.plan import plan_of
+    from cracklife.batch.result import report_of_batch
+    from cracklife.batch.runner import Runner
+
+    runner = Runner(plan_of(cases), delivery.out, resume)
+    try:
+        with hired as workers:
+            batch = runner.run(workers)
+    except (KeyboardInterrupt, ClusterLost):
+        finished = runner.finished
+        if finished.cases and not delivery.as_json:
+            delivery.show(report_of_batch(finished))
+        advice = "add --resume to go on" if delivery.out else "with --out DIR, --resume could have gone on"
+        say(f"Stopped after {len(finished.cases):,} of {runner.size:,} cases; {advice} from there.")
+        raise
+    delivery.give(batch, report_of_batch)
+    if not batch.failed:
+        return 0
+    first = batch.failed[0]
+    say(f"Error: {len(batch.failed):,} of {len(batch.cases):,} cases failed, first {first.label}: {first.error}")
+    return BAD_INPUT if all(isinstance(case.error, InputError) for case in batch.failed) else FAILED
+
+
+def run(cases: Sequence[Path], delivery: Delivery, *, workers: int | None, scheduler: str | None, resume: bool) -> int:
+    """Run, show and save. Gives the exit status."""
+    if resume and not delivery.out:
+        raise InputError(Fault("--resume", "needs --out, with the folder of the run to go on from"))
+    if len(cases) > 1 or api.has_sweep(source := api.opened(cases[0])):
+        return _run_many(cases, delivery, _workers(workers, scheduler), resume)
+    if resume:
+        raise InputError(Fault("--resume", "goes on with a sweep or with many cases, and this is one case"))
+    ready = api.make_ready(source)
+    with _workers(workers, scheduler) as hired, using(hired):
+        result = ready.solve()
+    delivery.give(result, report_of)
+    return 0
+
+
+def check(cases: Sequence[Path]) -> None:
+    from rich.text import Text
+
+    from cracklife.batch.plan import plan_of
+    from cracklife.batch.runner import check_plan
+    from cracklife.report.console import warning_lines
+
+    plan = plan_of(cases)
+    warnings = check_plan(plan)
+    show([*warning_lines(warnings), Text("No faults." if len(plan) == 1 else f"No faults in {len(plan):,} cases.")])

@@ -1,0 +1,57 @@
+"""A report: a view together with all that makes it traceable."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from cracklife.errors import Fault, InputError, suggest
+from cracklife.report.plain import plain
+from cracklife.report.tables import frame_of
+from cracklife.report.view import View
+from cracklife.report.wording import Wording
+from cracklife.units import FORCE, INTENSITY, LENGTH, RATE, STRESS
+from cracklife.version import FORMAT, __version__
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+_UNITS = {"length": LENGTH, "stress": STRESS, "force": FORCE, "stress_intensity": INTENSITY, "growth_rate": RATE}
+
+
+def json_document(
+    analysis: str, inputs: Any, results: Any, warnings: Sequence[str], version: str = __version__
+) -> dict[str, Any]:
+    """The object that `--json` prints and results.json holds."""
+    return {
+        "format": FORMAT,
+        "version": version,
+        "analysis": analysis,
+        "units": {name: dimension.unit for name, dimension in _UNITS.items()},
+        "inputs": plain(inputs),
+        "results": plain(results),
+        "warnings": list(warnings),
+    }
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report:
+    title: str
+    analysis: str
+    view: View
+    warnings: Sequence[str] = ()
+    inputs: Mapping[str, Any] = field(default_factory=dict)
+    input_hash: str = ""
+    seed: int | None = None
+    version: str = __version__
+
+    def figures(self, wording: Wording) -> dict[str, "Figure"]:
+        from cracklife.report.charts import draw
+
+        return {chart.name: draw(chart, wording) for chart in self.view.charts}
+
+    def frame(self, name: str | None) -> "DataFrame":
+        sheets = {sheet.name: sheet for sheet in self.view.all_sheets}
+        if name is not None and name not in sheets:
+            raise InputError(Fault("name", f"there is no table '{name}'; {suggest(name, sheets)}"))
+        return frame_of(sheets[name] if name else next(iter(sheets.values())))
