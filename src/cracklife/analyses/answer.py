@@ -12,7 +12,7 @@ def _null_as_endless(given: Any) -> Any:
     return math.inf if given is None else given
 
 
-Endless = Annotated[float, BeforeValidator(_null_as_endless), Field(allow_inf_nan=True, ge=0)]
+Endless = Annotated[float, Field(allow_inf_nan=True, ge=0), BeforeValidator(_null_as_endless)]
 """A life or size that may be infinite; JSON holds null for that. Every other float must be finite."""
 
 Interval = tuple[float, float]

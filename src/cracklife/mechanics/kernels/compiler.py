@@ -4,7 +4,6 @@ import hashlib
 import logging
 import os
 import sys
-import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -14,13 +13,15 @@ from typing import Any, TypeVar
 
 import numba
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # "contract" only fuses multiply and add. Every other fast-math flag may drop a NaN or an infinity.
 OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}}
-_config_lock = threading.RLock()
+# Numba's own lock, so that there is only one to take. Holding it also keeps two threads from compiling one callback.
+COMPILER_LOCK = global_compiler_lock
 
 
 def formula(function: Function) -> Function:
@@ -81,7 +82,7 @@ def _cache_for(*functions: Callable[..., Any]) -> Iterator[bool]:
         usable = os.access(folder, os.W_OK)
     except (OSError, RuntimeError, AttributeError):
         usable = False
-    with _config_lock:
+    with COMPILER_LOCK:
         before = numba.config.CACHE_DIR
         numba.config.CACHE_DIR = str(folder) if usable else before
         try:

@@ -25,7 +25,7 @@ class LoadTable(Tabular):
     unit: Annotated[str, Unit(LOADS)] | None = None
     """The unit of the loads, where the file gives none."""
     gate: Annotated[Any, Number(LEVELS, above=0)] | None = None
-    """Cycles with a smaller range are left out. Like the clipping levels, it is in the table's terms, before `scale`."""
+    """Cycles with a smaller range are left out. Like the clipping levels, it applies before `scale`."""
     clip_max: Level | None = None
     """Loads above this are lowered to it."""
     clip_min: Level | None = None

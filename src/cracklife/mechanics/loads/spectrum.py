@@ -86,7 +86,7 @@ class Spectrum(Loading):
         if np.all(pattern.max == pattern.min):
             yield "The load never changes, so the crack does not grow."
         if np.any(pattern.count % 1):
-            yield "Some counts are not whole. Such a cycle does its share of growth, but can break the part in any block."
+            yield "Some counts are not whole. Such a cycle does its share of growth, but may break the part at once."
 
     def block(self) -> Block:
         return Block(self.pattern(), self.scale, self.scale, *self.length())

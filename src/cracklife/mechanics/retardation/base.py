@@ -7,8 +7,8 @@ from cracklife.mechanics.kernels.lanes import Bound
 from cracklife.schema import Number, Section
 from cracklife.units import MM_PER_M, Quantity
 
-Retarded = tuple[float, float, float, float, float]
-"""The tip's new edge and underload zone; then the cycle's effective Kmax and Kmin, and a factor on its rate."""
+Retarded = tuple[float, float, float, float, float, float]
+"""The tip's new edge and underload zone, and its size; then the cycle's effective Kmax and Kmin, and a factor on its rate."""
 
 
 class Retardation(Section):
@@ -22,6 +22,8 @@ class Retardation(Section):
     """The D of the plastic zone r = (Kmax/σy)²/(πD): 2 in plane stress, 6 in plane strain."""
 
     source: ClassVar[str]
+    forgets_at_peak: ClassVar[bool] = True
+    """Whether a block's highest cycle always becomes the overload, so that what came before it does not matter."""
 
     def bound(self, yield_strength: Any, law_threshold: Any) -> Bound:
         raise NotImplementedError

@@ -16,7 +16,7 @@ def wheeler(
 ) -> Retarded:  # fmt: skip
     zone = zone_per_k2 * larger(k_max, 0.0) ** 2
     factor = power(zone / (edge - size), exponent)
-    return larger(size + zone, edge), underload, k_max, k_min, 1.0 if size + zone >= edge else factor
+    return larger(size + zone, edge), underload, size, k_max, k_min, 1.0 if size + zone >= edge else factor
 
 
 class Wheeler(Retardation):

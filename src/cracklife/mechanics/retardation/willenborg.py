@@ -28,7 +28,7 @@ def willenborg(
     needed = math.sqrt(larger(edge - size, 0.0) * k2_per_zone)
     share = larger(1 - threshold / tensile, 0.0) * per_shutoff
     k_max, k_min = lowered(k_max, k_min, share * (needed - tensile), reach < edge)
-    return larger(reach, edge), underload, k_max, k_min, 1.0
+    return larger(reach, edge), underload, size, k_max, k_min, 1.0
 
 
 class Willenborg(Retardation):

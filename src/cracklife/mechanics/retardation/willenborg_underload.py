@@ -39,8 +39,8 @@ def willenborg_underload(
     if closure > 0:
         factor *= closure_factor(ratio)
     if retarded:
-        return edge, larger(compressed, underload), high, low, factor
-    return size + zone, smaller(compressed, zone), high, low, factor
+        return edge, larger(compressed, underload), size, high, low, factor
+    return size + zone, smaller(compressed, zone), size, high, low, factor
 
 
 class WillenborgUnderload(Retardation):
@@ -57,6 +57,7 @@ class WillenborgUnderload(Retardation):
     """Whether to multiply the rate by U = 0.55 + 0.33R + 0.12R²."""
 
     source = "Jasztal, Kocanda and Tomaszek, Predicting fatigue crack growth and fatigue life under variable amplitude"
+    forgets_at_peak = False
 
     def bound(self, yield_strength: Any, law_threshold: Any) -> Bound:
         constants = {

@@ -1,0 +1,165 @@
+"""A batch of cracks on their way to the end: each stage's turns between growth by size and growth by cycles."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from cracklife.engine.lanes import layout as at
+from cracklife.engine.lanes.by_cycles import grow_by_cycles
+from cracklife.engine.lanes.by_size import grow_by_size
+from cracklife.engine.lanes.program import Program
+from cracklife.engine.model import Model
+from cracklife.engine.outcome import EndReason, Outcomes
+from cracklife.engine.stage import SHUFFLED_BLOCK, Stage
+from cracklife.engine.validity import end_warnings, range_warnings
+from cracklife.errors import CracklifeError
+from cracklife.schema.kinds import Array
+
+# The longest step, in octaves of size.
+SMOOTH_STEP, ROUGH_STEP, TRACE_STEP, SKIPPING_TRACE_STEP = 2.5, 0.25, 0.03, 0.15
+# Growth per block has small kinks, so its integral is worth no more than this.
+SKIPPING_TOLERANCE = 2e-5
+FIRST_BLOCKS = 8
+# A kernel returns after about this many rows of the spectrum, so that Ctrl-C is heard.
+ROWS_PER_CALL = 2**19
+TRACE_ROOM = 20_000
+
+_CRACK = (at.A, at.C, at.CYCLES, at.STATUS)
+_OVERLOADS = tuple(tip + row for tip in (at.TIP_A, at.TIP_C) for row in (at.EDGE, at.UNDERLOAD))
+_REASON_OF_STATUS = {
+    at.FRACTURED: EndReason.FRACTURE,
+    at.YIELDED: EndReason.NET_SECTION_YIELD,
+    at.REACHED_A: EndReason.GEOMETRY_LIMIT,
+    at.REACHED_C: EndReason.GEOMETRY_LIMIT,
+    at.OUT_OF_CYCLES: EndReason.CYCLE_LIMIT,
+    at.ARRESTED: EndReason.ARREST,
+}
+_CODES = np.array([_REASON_OF_STATUS.get(float(status), EndReason.ARREST).code for status in range(8)], np.int8)
+
+
+@dataclass
+class Cohort:
+    """With `seeds` the cycles come in random order. With `points`, the one sample's path is gathered there."""
+
+    model: Model
+    count: int
+    tolerance: float
+    skips: bool
+    seeds: Array | None = None
+    points: list[tuple[float, float, float, bool]] | None = None
+    state: dict[int, Array] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    def run(self) -> Outcomes:
+        model, state = self.model, self.state
+        rows = _CRACK + (_OVERLOADS if model.loading.interaction else ())
+        state.update(zip(rows, np.zeros((len(rows), self.count)), strict=True))
+        state[at.A][:], state[at.C][:] = model.crack.a, model.crack.length
+        if not np.all((state[at.A] > 0) & (state[at.C] > 0)):
+            raise CracklifeError("a sampled crack size is not above zero")
+        through = np.full(self.count, not model.geometry.part_through)
+        self._run_stage(Stage(model, model.geometry), np.ones(self.count, bool))
+        final = np.inf if model.crack.final is None else model.crack.final
+        if model.geometry.part_through:
+            through = (state[at.STATUS] == at.REACHED_A) & (state[at.A] < final)
+            if through.any():
+                self._break_through(through)
+                self._run_stage(Stage(model, model.geometry.continued()), through)
+        return self._outcomes(through, final)
+
+    def _break_through(self, chosen: Any) -> None:
+        """The tip on the surface becomes the through crack's tip, with its overload."""
+        moved = [(at.A, at.C), *((at.TIP_A + row, at.TIP_C + row) for row in (at.EDGE, at.UNDERLOAD))]
+        for target, source in moved:
+            if target in self.state:
+                np.copyto(self.state[target], self.state[source], where=chosen)
+        self.state[at.STATUS][chosen] = at.GROWING
+
+    def _outcomes(self, through: Any, final: Any) -> Outcomes:
+        a, c, cycles, status = (self.state[row] for row in _CRACK)
+        if np.any(status == at.BROKEN_DOWN):
+            sample = int(np.argmax(status == at.BROKEN_DOWN))
+            inputs = "".join(f", {path} = {values[sample]:g}" for path, values in self.model.arrays().items())
+            raise CracklifeError(f"the growth rate is not a number at a = {a[sample]:g} mm{inputs}")
+        reason = _CODES[status.astype(np.int8)]
+        reason[(status == at.REACHED_A) & (a >= final)] = EndReason.FINAL_SIZE.code
+        cycles[status == at.ARRESTED] = np.inf
+        self.warnings += end_warnings(self.model, cycles, reason)
+        return Outcomes(cycles, a, np.where(through, a, c), through, reason, tuple(dict.fromkeys(self.warnings)))
+
+    def _run_stage(self, stage: Stage, members: Any) -> None:
+        a, c, status = self.state[at.A], self.state[at.C], self.state[at.STATUS]
+        status[members & (c >= stage.stops[1])] = at.REACHED_C
+        status[members & (a >= stage.stops[0])] = at.REACHED_A
+        self._mark(stage)
+        starters = status == at.GROWING
+        self.warnings += range_warnings(stage, a, c, starters)
+        if stage.is_constant:
+            self._by_size(stage, stage.size_program(self.count))
+        else:
+            self._under_spectrum(stage)
+        np.copyto(a, stage.stops[0], where=starters & (status == at.REACHED_A))
+        np.copyto(c, stage.stops[1], where=starters & (status == at.REACHED_C))
+        np.copyto(self.state[at.CYCLES], self._limit(stage), where=status == at.OUT_OF_CYCLES)
+        self.warnings += range_warnings(stage, a, c, starters, at_end=True)
+        self._mark(stage)
+
+    def _limit(self, stage: Stage) -> Any:
+        return stage.cycle_limit(shuffled=self.seeds is not None)
+
+    def _under_spectrum(self, stage: Stage) -> None:
+        shuffled = self.seeds is not None
+        by_cycles = stage.cycle_program() if self.seeds is None else stage.shuffled_program(self.seeds)
+        by_size = stage.size_program(self.count) if self.skips else None
+        rows = stage.block.cycles if stage.is_retarded else len(stage.block.count)
+        most = max(ROWS_PER_CALL // (SHUFFLED_BLOCK if shuffled else rows), 1)
+        blocks = FIRST_BLOCKS if self.skips else most
+        # Growth by size starts on a block's boundary, and under retardation that is the first highest cycle.
+        if stage.is_retarded or self.state[at.CYCLES].any():
+            self._by_cycles(stage, by_cycles, 1)
+        while np.any(self.state[at.STATUS] == at.GROWING):
+            if by_size is not None:
+                self._by_size(stage, by_size)
+            self._by_cycles(stage, by_cycles, min(blocks, most))
+            blocks *= 2
+
+    def _by_size(self, stage: Stage, program: Program) -> None:
+        tolerance = self.tolerance if stage.is_smooth else self.tolerance / 10
+        longest = SMOOTH_STEP if stage.is_smooth else ROUGH_STEP
+        if self.points is not None:
+            longest = SKIPPING_TRACE_STEP if stage.is_retarded else TRACE_STEP
+        if stage.is_retarded:
+            tolerance = max(self.tolerance, SKIPPING_TOLERANCE)
+        before = self.state[at.CYCLES].copy()
+        block = 0.0 if stage.is_constant else stage.block.cycles
+        self._call(stage, program, grow_by_size, {row: self.state[row] for row in _CRACK}, tolerance, longest, block)
+        for row in _OVERLOADS if stage.is_retarded else ():
+            self.state[row][self.state[at.CYCLES] > before] = 0.0
+
+    def _by_cycles(self, stage: Stage, program: Program, blocks: float) -> None:
+        self._call(stage, program, grow_by_cycles, self.state | {at.BLOCKS_LEFT: np.full(self.count, float(blocks))})
+
+    def _call(self, stage: Stage, program: Program, kernel: Any, state: dict[int, Array], *settings: float) -> None:
+        growing = self.state[at.STATUS] == at.GROWING
+        if not growing.any():
+            return
+        chosen = slice(None) if growing.all() else np.flatnonzero(growing)
+        if self.points is not None:
+            trace = np.empty((TRACE_ROOM, 3))
+            program.set_table(at.TRACE, trace)
+            program.set_words({at.TRACE_ROOM: TRACE_ROOM})
+            program.set_floats({at.TRACE_MARK: 0.0})
+        buffer, samples, rows = program.load(state, chosen)
+        kernel(buffer, samples, rows, len(state), *settings)
+        for values, grown in zip(state.values(), samples, strict=False):
+            values[chosen] = grown
+        if self.points is not None:
+            recorded = trace[: buffer.view(np.int64)[at.TRACE_LENGTH]]
+            through = not stage.geometry.part_through
+            self.points += [(n, a, a if through else c, through) for n, a, c in recorded if n <= samples[2, 0]]
+
+    def _mark(self, stage: Stage) -> None:
+        if self.points is not None:
+            a, c, cycles, _ = (float(self.state[row][0]) for row in _CRACK)
+            self.points.append((cycles, a, c, False) if stage.geometry.part_through else (cycles, a, a, True))

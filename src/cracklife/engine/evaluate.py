@@ -1,0 +1,67 @@
+"""The engine's formulas for arrays: the same compiled code that growth runs on."""
+
+from typing import Any
+
+import numpy as np
+
+from cracklife.engine.lanes import layout as at
+from cracklife.engine.lanes.by_cycles import record_effective_cycles
+from cracklife.engine.lanes.program import Program
+from cracklife.engine.model import Model
+from cracklife.engine.stage import Stage
+from cracklife.mechanics.geometries import Geometry
+from cracklife.mechanics.material import Material
+from cracklife.schema.kinds import Array
+from cracklife.units import Dimension
+
+
+def _geometry_at(geometry: Geometry, a: Any, c: Any) -> Array:
+    program = Program()
+    program.set_formula(at.GEOMETRY, geometry.bound())
+    return program.evaluate(
+        at.GEOMETRY, {at.A: a, at.C: a if c is None else c}, (at.UNIT_K_A, at.UNIT_K_C, at.LIGAMENT)
+    )
+
+
+def _stress_per_load(geometry: Geometry, dimension: Dimension | None) -> Any:
+    return geometry.stress_per_load(dimension or geometry.load_dimensions[0])
+
+
+def k_per_load(geometry: Geometry, a: Any, c: Any = None, dimension: Dimension | None = None) -> tuple[Array, Array]:
+    """K in MPa√m for one MPa or N, at the tip that drives a and at the one that drives c.
+
+    For a crack that has broken through, pass `geometry.continued()`. `dimension` is that of the load.
+    """
+    k_a, k_c, _ = _geometry_at(geometry, a, c)
+    scale = _stress_per_load(geometry, dimension)
+    return k_a * scale, k_c * scale
+
+
+def net_stress_per_load(geometry: Geometry, a: Any, c: Any = None, dimension: Dimension | None = None) -> Array:
+    """The gross load over the uncracked area, for one MPa or N."""
+    return _stress_per_load(geometry, dimension) * geometry.section_stress() / _geometry_at(geometry, a, c)[2]
+
+
+def growth_rate(material: Material, k_max: Any, k_min: Any, a: Any = 1e9) -> Array:
+    """da/dN in mm/cycle. The size matters only to a law with a small-crack term; the default is a long crack."""
+    assert material.law is not None
+    program = Program()
+    program.set_formula(at.LAW, material.law.bound(material.toughness_at(None)))
+    inputs = {at.TIP_A + at.K_MAX: k_max, at.TIP_A + at.K_MIN: k_min, at.TIP_A + at.SIZE: a}
+    return program.evaluate(at.LAW, inputs, (at.TIP_A + at.RATE,))[0] * material.rate_factor
+
+
+def effective_cycles(model: Model, a: float) -> tuple[Array, Array, Array]:
+    """Each cycle's effective max and min load and rate factor, once retardation has settled at about the size `a`.
+
+    They are those of the tip that drives a, for a block that starts at its highest cycle.
+    """
+    program = Stage(model, model.geometry).cycle_program()
+    program.set_rows(
+        {at.PER_TOUGHNESS: 0.0, at.PER_YIELD: 0.0, at.A_STOP: np.inf, at.RATE_FACTOR: model.material.rate_factor}
+    )
+    sizes = {at.A: np.array([a]), at.C: np.array([a * model.crack.length / model.crack.a])}
+    effective = np.empty((3, int(model.loading.block().cycles)))
+    record_effective_cycles(program.load(sizes)[0], effective)
+    scale = _stress_per_load(model.geometry, model.loading.dimension)
+    return effective[0] / scale, effective[1] / scale, effective[2]

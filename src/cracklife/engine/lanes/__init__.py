@@ -1,0 +1,1 @@
+"""The compiled part of the engine: samples side by side in vector lanes."""

@@ -1,0 +1,176 @@
+"""Growth by crack size: each lane takes its own steps under error control, and is refilled when its sample ends.
+
+Under a spectrum a sample stops a few blocks short of its end, on a block's boundary, and goes on cycle by cycle.
+"""
+
+import math
+from typing import Any
+
+from cracklife.engine.lanes import layout as at
+from cracklife.engine.lanes.shared import load_sample, padded, record, store_sample, table_at, word
+from cracklife.engine.lanes.trial_step import LAST, end_ratios, try_step
+from cracklife.mechanics.kernels.compiler import formula, kernel
+from cracklife.mechanics.kernels.intrinsics import LANES, Pointer, pointer_to, shifted
+from cracklife.mechanics.kernels.lookup import segment_of
+from cracklife.mechanics.kernels.vector_math import exp2, larger, log2, smaller
+from cracklife.schema.kinds import Array
+
+FIRST_STEP = 1.5
+SMALLEST_STEP = 1e-10
+# A tip that rides along its threshold switches on and off without end; then steps this long are taken as they come.
+PATIENCE, IMPATIENT_STEP = 200, 1e-3
+BLOCKS_SHORT = 3.0
+# In octaves a block: growth faster than the first is never integrated, and below the second one block is nothing.
+FASTEST_BLOCK, SLOWEST_BLOCK = 0.05, 1e-7
+_GOES_ON, _ENDS, _HANDS_OVER, _ARRESTS, _BREAKS_DOWN, _IDLE = map(float, range(6))
+
+
+@formula
+def _begin(lanes: Pointer, lane: int) -> None:
+    """A lane's first step has no length: it only finds the slopes and the margin."""
+    log2_a = log2(lanes[at.A + lane])
+    log2_c = log2(lanes[at.C + lane]) if word(lanes, at.TWO_TIPS) else log2_a
+    lanes[at.OCTAVE + lane], lanes[at.SHAPE + lane] = (log2_a + log2_c) / 2, (log2_a - log2_c) / 2
+    lanes[at.LIFE + lane] = lanes[at.START_LIFE + lane] = lanes[at.CYCLES + lane]
+    lanes[at.STEP + lane] = lanes[at.REJECTIONS + lane] = lanes[at.BEND + lane] = 0.0
+    lanes[at.VERDICT + lane] = _GOES_ON
+
+
+@formula
+def _judge(lanes: Pointer, lane: int, tolerance: float, longest: float, block: float) -> None:
+    """Take or refuse the trial step, and choose the next. Written as selections, so that it vectorises."""
+    step, error, before = lanes[at.STEP + lane], lanes[at.TRIAL_ERROR + lane], lanes[at.MARGIN + lane]
+    life, life_slope = lanes[at.TRIAL_LIFE + lane], lanes[at.LIFE_SLOPES + LAST + lane]
+    rejections, idle = lanes[at.REJECTIONS + lane], lanes[at.VERDICT + lane] == _IDLE
+    starts, stalls = step == 0, error == math.inf
+
+    per_block = block / life_slope
+    by_blocks = per_block > SLOWEST_BLOCK
+    margin = lanes[at.TRIAL_MARGIN + lane]
+    short_margin = larger(margin + BLOCKS_SHORT * per_block, 5 * (per_block - FASTEST_BLOCK))
+    margin = short_margin if by_blocks else margin
+    slope = 1.0 if starts else (margin - before) / step
+    to_end = -margin / slope
+    near = (slope > 0) & (abs(to_end) <= 100 * tolerance) & (abs(to_end) * life_slope <= 5 * tolerance * life)
+    near = (-2 * per_block < margin) & (margin < per_block) if by_blocks else near
+
+    shortest = IMPATIENT_STEP if rejections > PATIENCE else SMALLEST_STEP
+    accurate = ((error <= 1) | (step <= shortest)) & (not stalls)
+    cornered = (margin >= 0) & (step <= SMALLEST_STEP)
+    taken = accurate & ((margin < 0) | near | cornered)
+
+    verdict = _ARRESTS if stalls & (step <= 100 * SMALLEST_STEP) else _GOES_ON
+    ends = _HANDS_OVER if by_blocks | (starts & (block > 0)) else _ENDS
+    verdict = ends if (accurate & near) | cornered else verdict
+    verdict = _BREAKS_DOWN if math.isnan(margin + error + life_slope) | (rejections > 1e6) else verdict
+    lanes[at.VERDICT + lane] = _IDLE if idle else verdict
+
+    planned = FIRST_STEP if starts else larger(step * lanes[at.STEP_FACTOR + lane], shortest)
+    onward = smaller(smaller(planned, longest), to_end if slope > 0 else math.inf)
+    back = step * larger(smaller(before / (before - margin), 0.5 if rejections > 20 else 1.0), 0.02)
+    again = step / 4 if stalls else smaller(back if margin >= 0 else step, step if accurate else planned)
+    next_step = larger(onward if taken else again, SMALLEST_STEP)
+    # A finished lane keeps, as its step, the little that remains to the end.
+    last_step = to_end if accurate & near & (not by_blocks) else 0.0
+    lanes[at.STEP + lane] = (next_step if verdict == _GOES_ON else last_step) if not idle else 0.0
+    lanes[at.REJECTIONS + lane] = rejections + (0.0 if taken else 1.0)
+    if taken:
+        lanes[at.OCTAVE + lane] += step
+        lanes[at.SHAPE + lane] = lanes[at.TRIAL_SHAPE + lane]
+        lanes[at.LIFE + lane], lanes[at.MARGIN + lane] = life, margin
+    lanes[at.TAKEN + lane] = step if taken else -1.0
+
+
+@formula
+def _carry_slopes(lanes: Pointer, used: int, block: float, measured: bool) -> None:
+    """The slopes at the end of a step that was taken are those at the start of the next."""
+    if block > 0:
+        for lane in range(used):
+            if lanes[at.TAKEN + lane] > 0:
+                change = math.log(2) * log2(lanes[at.LIFE_SLOPES + LAST + lane] / lanes[at.LIFE_SLOPES + lane])
+                lanes[at.BEND + lane] = change / lanes[at.TAKEN + lane]
+                # A measured block holds the rate at its middle, not at its start: half a block per e-fold of rate.
+                lanes[at.LIFE + lane] -= block * change / 2 if measured else 0.0
+    for lane in range(used):
+        if lanes[at.TAKEN + lane] >= 0:
+            lanes[at.LIFE_SLOPES + lane] = lanes[at.LIFE_SLOPES + LAST + lane]
+            lanes[at.SHAPE_SLOPES + lane] = lanes[at.SHAPE_SLOPES + LAST + lane]
+
+
+@formula
+def _stop_at_knots(lanes: Pointer, used: int) -> None:
+    knots, count = table_at(lanes, at.KNOTS), word(lanes, at.KNOT_COUNT)
+    for lane in range(used):
+        if lanes[at.VERDICT + lane] == _GOES_ON:
+            octave = lanes[at.OCTAVE + lane]
+            following = shifted(knots, 1)[segment_of(octave + SMALLEST_STEP, knots, count)]
+            lanes[at.STEP + lane] = min(lanes[at.STEP + lane], following - octave)
+
+
+@formula
+def _end_status(lanes: Pointer, lane: int) -> float:
+    ratios = end_ratios(lanes, lane)
+    level = min(max(ratios), 1.0)
+    for index in range(len(ratios)):
+        if ratios[index] >= level:
+            return at.FRACTURED + index
+    return at.BROKEN_DOWN
+
+
+@formula
+def _finish(lanes: Pointer, lane: int, measured: bool) -> None:
+    verdict, life, life_slope = lanes[at.VERDICT + lane], lanes[at.LIFE + lane], lanes[at.LIFE_SLOPES + lane]
+    step, status = lanes[at.STEP + lane], at.GROWING
+    if verdict == _ENDS:
+        life, status = life + (step * life_slope if step else 0.0), _end_status(lanes, lane)
+    elif verdict == _HANDS_OVER:
+        block = lanes[at.BLOCK_CYCLES]
+        back = min((life + lanes[at.LEAD]) % block, life - lanes[at.START_LIFE + lane])
+        if back > 0:
+            step = -back / life_slope
+            step *= 1 - lanes[at.BEND + lane] * (step - (block / life_slope if measured else 0.0)) / 2
+            life = round((life - back + lanes[at.LEAD]) / block) * block - lanes[at.LEAD]
+    else:
+        status = at.ARRESTED if verdict == _ARRESTS else at.BROKEN_DOWN
+    octave = lanes[at.OCTAVE + lane] + step
+    shape = lanes[at.SHAPE + lane] + step * lanes[at.SHAPE_SLOPES + lane]
+    lanes[at.A + lane] = smaller(exp2(octave + shape), lanes[at.A_STOP + lane])
+    if word(lanes, at.TWO_TIPS):
+        lanes[at.C + lane] = smaller(exp2(octave - shape), lanes[at.C_STOP + lane])
+    lanes[at.CYCLES + lane], lanes[at.STATUS + lane] = life, status
+    lanes[at.VERDICT + lane], lanes[at.STEP + lane] = _IDLE, 0.0
+
+
+@kernel
+def grow_by_size(
+    buffer: Array, samples: Array, rows: Any, state_rows: int, tolerance: float, longest: float, block: float
+) -> None:
+    """`block` is the block's cycles where samples go on cycle by cycle, and 0 where they end here."""
+    lanes = pointer_to(buffer.ctypes.data)
+    measured = word(lanes, at.RETARDATION) != 0
+    total = samples.shape[1]
+    used, waiting, busy = padded(min(total, LANES)), 0, 0
+    for lane in range(used):
+        _begin(lanes, lane)
+        lanes[at.VERDICT + lane] = _IDLE
+    while busy or waiting < total:
+        only_starts = busy == 0
+        # Where each stage costs a whole block, the lanes start together, so that their first step needs only one.
+        for lane in range(used if only_starts or not measured else 0):
+            if lanes[at.VERDICT + lane] == _IDLE and waiting < total:
+                load_sample(lanes, lane, samples, rows, waiting)
+                _begin(lanes, lane)
+                waiting, busy = waiting + 1, busy + 1
+        try_step(lanes, used, tolerance, only_starts)
+        for lane in range(used):
+            _judge(lanes, lane, tolerance, longest, block)
+        _carry_slopes(lanes, used, block, measured)
+        if word(lanes, at.KNOT_COUNT):
+            _stop_at_knots(lanes, used)
+        if lanes[at.TAKEN] > 0 and lanes[at.VERDICT] == _GOES_ON:
+            record(lanes, lanes[at.LIFE], lanes[at.TRIAL_A], lanes[at.TRIAL_C])
+        for lane in range(used):
+            if lanes[at.VERDICT + lane] != _GOES_ON and lanes[at.VERDICT + lane] != _IDLE:
+                _finish(lanes, lane, measured)
+                store_sample(lanes, lane, samples, rows, state_rows)
+                busy -= 1

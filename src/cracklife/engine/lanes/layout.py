@@ -1,0 +1,93 @@
+"""The one buffer that all kernels share. Each name is the offset of a row; a lane's value is `lanes[ROW + lane]`.
+
+Fixed offsets into one buffer let LLVM prove that the rows do not overlap, and so vectorise the loops over them.
+"""
+
+from itertools import count
+
+from cracklife.mechanics.kernels.intrinsics import LANES
+from cracklife.mechanics.kernels.lanes import MAX_CONSTANTS
+
+# The first row is the header. These slots hold integers: addresses of code and of tables, counts and switches.
+(
+    GEOMETRY, LAW, RETARDATION, MEAN_RATES, RUN_BLOCK,
+    GEOMETRY_TABLE, LAW_TABLE, SEQUENCE, LEVELS, ALIASES, KNOTS, TRACE,
+    SEQUENCE_LENGTH, LEVEL_COUNT, KNOT_COUNT, TRACE_ROOM, TRACE_LENGTH, TWO_TIPS, WARM_UP,
+) = range(19)  # fmt: skip
+# And these hold floats.
+BLOCK_CYCLES, LEAD, PEAK, VALLEY, BASE_MIN, TRACE_MARK = range(32, 38)
+
+_next_row = count(1)
+
+
+def _rows(number: int = 1) -> int:
+    return [next(_next_row) for _ in range(number)][0] * LANES
+
+
+# A geometry's formula reads the first two of these and writes the next three.
+A = _rows()
+C = _rows()
+UNIT_K_A = _rows()
+UNIT_K_C = _rows()
+LIGAMENT = _rows()
+GEOMETRY_INPUTS, GEOMETRY_OUTPUT = 2, 2
+
+# Each tip has these rows, counted from TIP_A or TIP_C. Retardation works from K_BASE on, the law from SIZE on.
+K_BASE, EDGE, UNDERLOAD, SIZE, K_MAX, K_MIN, FACTOR, RATE, MEAN_RATE, K_FACTOR = range(0, 10 * LANES, LANES)
+TIP_A = _rows(10)
+TIP_C = _rows(10)
+RETARDATION_INPUTS, RETARDATION_OUTPUT = 6, 1
+LAW_INPUTS, LAW_OUTPUT = 3, 4
+
+# What a sample brings.
+MAX_SCALE = _rows()
+MIN_SCALE = _rows()
+RATE_FACTOR = _rows()
+LEVELS_FACTOR = _rows()
+PER_TOUGHNESS = _rows()
+PER_YIELD = _rows()
+A_STOP = _rows()
+C_STOP = _rows()
+CYCLE_LIMIT = _rows()
+SEED = _rows()
+DRAW_SCALE = _rows()
+GEOMETRY_CONSTANTS = _rows(MAX_CONSTANTS)
+LAW_CONSTANTS = _rows(MAX_CONSTANTS)
+RETARDATION_CONSTANTS = _rows(MAX_CONSTANTS)
+
+CYCLES = _rows()
+STATUS = _rows()
+SAMPLE = _rows()
+
+# Growth cycle by cycle. POSITION counts the cycles done in this block, and is infinite in a lane that has ended.
+POSITION = _rows()
+BLOCKS_LEFT = _rows()
+START_A = _rows()
+START_C = _rows()
+
+# Growth by size, in octaves: log2 a = OCTAVE + SHAPE and log2 c = OCTAVE − SHAPE.
+STAGES = 7
+OCTAVE = _rows()
+SHAPE = _rows()
+LIFE = _rows()
+START_LIFE = _rows()
+STEP = _rows()
+MARGIN = _rows()
+TAKEN = _rows()
+BEND = _rows()
+REJECTIONS = _rows()
+LIFE_SLOPES = _rows(STAGES)
+SHAPE_SLOPES = _rows(STAGES)
+TRIAL_A = _rows()
+TRIAL_C = _rows()
+TRIAL_SHAPE = _rows()
+TRIAL_LIFE = _rows()
+TRIAL_MARGIN = _rows()
+TRIAL_ERROR = _rows()
+STEP_FACTOR = _rows()
+VERDICT = _rows()
+
+LENGTH = _rows()
+
+# The values of STATUS.
+GROWING, FRACTURED, YIELDED, REACHED_A, REACHED_C, OUT_OF_CYCLES, ARRESTED, BROKEN_DOWN = map(float, range(8))

@@ -1,0 +1,97 @@
+"""Each tip's mean growth per cycle at the lanes' sizes, whose geometry is already applied."""
+
+import math
+
+import numpy as np
+
+from cracklife.engine.lanes import layout as at
+from cracklife.engine.lanes.shared import apply_geometry, apply_law, k_range, run, table_at, word
+from cracklife.mechanics.kernels.compiler import formula
+from cracklife.mechanics.kernels.intrinsics import LANES, Pointer, call, pointer_to, shifted
+from cracklife.mechanics.kernels.lanes import MAX_CONSTANTS
+from cracklife.mechanics.kernels.vector_math import log2
+
+
+@formula
+def _sum_in_lanes(lanes: Pointer, used: int, tip: int, size: int, unit: int) -> None:
+    levels, per_cycle = table_at(lanes, at.LEVELS), 1 / lanes[at.BLOCK_CYCLES]
+    for level in range(word(lanes, at.LEVEL_COUNT)):
+        high, low, share = levels[4 * level], levels[4 * level + 1], levels[4 * level + 2] * per_cycle
+        for lane in range(used):
+            unit_k = lanes[unit + lane] * lanes[tip + at.K_FACTOR + lane]
+            lanes[tip + at.K_MAX + lane], lanes[tip + at.K_MIN + lane] = k_range(lanes, lane, unit_k, high, low)
+            lanes[tip + at.SIZE + lane] = lanes[size + lane]
+        apply_law(lanes, tip, used)
+        for lane in range(used):
+            growth = share * lanes[tip + at.RATE + lane] * lanes[at.LEVELS_FACTOR + lane]
+            lanes[tip + at.MEAN_RATE + lane] = growth + (lanes[tip + at.MEAN_RATE + lane] if level else 0.0)
+
+
+def summed_rates(lanes: Pointer, _: Pointer, __: Pointer, used: int) -> None:
+    """Without load interaction: the sum over the block's levels."""
+    _sum_in_lanes(lanes, used, at.TIP_A, at.A, at.UNIT_K_A)
+    if word(lanes, at.TWO_TIPS):
+        _sum_in_lanes(lanes, used, at.TIP_C, at.C, at.UNIT_K_C)
+
+
+@formula
+def _sum_across_lanes(lanes: Pointer, lane: int, scratch: Pointer, tip: int, size: int, unit: int) -> None:
+    levels, level_count = table_at(lanes, at.LEVELS), word(lanes, at.LEVEL_COUNT)
+    constants = shifted(scratch, at.MEAN_RATE)
+    unit_k = lanes[unit + lane] * lanes[tip + at.K_FACTOR + lane]
+    for cell in range(MAX_CONSTANTS * LANES):
+        constants[cell] = lanes[at.LAW_CONSTANTS + cell // LANES * LANES + lane]
+    total = 0.0
+    for first in range(0, level_count, LANES):
+        width = min(LANES, level_count - first)
+        for index in range(width):
+            high, low = levels[4 * (first + index)], levels[4 * (first + index) + 1]
+            scratch[at.K_MAX + index], scratch[at.K_MIN + index] = k_range(lanes, lane, unit_k, high, low)
+            scratch[at.SIZE + index] = lanes[size + lane]
+        call(word(lanes, at.LAW), shifted(scratch, at.SIZE), constants, table_at(lanes, at.LAW_TABLE), width)
+        for index in range(width):
+            total += levels[4 * (first + index) + 2] * scratch[at.RATE + index]
+    lanes[tip + at.MEAN_RATE + lane] = total * lanes[at.LEVELS_FACTOR + lane] / lanes[at.BLOCK_CYCLES]
+
+
+def summed_rates_of_few(lanes: Pointer, _: Pointer, __: Pointer, used: int) -> None:
+    """The same sum for a few samples and many levels, where the levels fill the vectors better."""
+    memory = np.empty(at.MEAN_RATE + MAX_CONSTANTS * LANES)
+    for lane in range(used):
+        _sum_across_lanes(lanes, lane, pointer_to(memory.ctypes.data), at.TIP_A, at.A, at.UNIT_K_A)
+        if word(lanes, at.TWO_TIPS):
+            _sum_across_lanes(lanes, lane, pointer_to(memory.ctypes.data), at.TIP_C, at.C, at.UNIT_K_C)
+
+
+@formula
+def _rewind(lanes: Pointer, lane: int, tip: int, size: int, start: int) -> None:
+    """Put a tip back where it started, with its overload zone as far ahead as it is now."""
+    lanes[tip + at.EDGE + lane] -= lanes[size + lane] - lanes[start + lane]
+    lanes[size + lane] = lanes[start + lane]
+
+
+@formula
+def _take_rate(lanes: Pointer, lane: int, tip: int, size: int, start: int) -> None:
+    octaves = log2(lanes[size + lane] / lanes[start + lane])
+    lanes[tip + at.MEAN_RATE + lane] = lanes[start + lane] * math.log(2) * octaves / lanes[at.BLOCK_CYCLES]
+    lanes[size + lane] = lanes[start + lane]
+
+
+def measured_rates(lanes: Pointer, _: Pointer, __: Pointer, used: int) -> None:
+    """With load interaction: the growth in one real block, from its highest cycle round to that cycle again."""
+    for lane in range(used):
+        lanes[at.START_A + lane], lanes[at.START_C + lane] = lanes[at.A + lane], lanes[at.C + lane]
+        lanes[at.TIP_A + at.EDGE + lane] = lanes[at.TIP_C + at.EDGE + lane] = 0.0
+    trace_mark, lanes[at.TRACE_MARK] = lanes[at.TRACE_MARK], math.inf
+    for _block in range(1 + word(lanes, at.WARM_UP)):
+        for lane in range(used):
+            _rewind(lanes, lane, at.TIP_A, at.A, at.START_A)
+            _rewind(lanes, lane, at.TIP_C, at.C, at.START_C)
+            lanes[at.POSITION + lane] = 0.0
+            lanes[at.CYCLES + lane] = -math.inf  # The cycle limit is the integrator's to watch.
+        run(lanes, at.RUN_BLOCK, used)
+    lanes[at.TRACE_MARK] = trace_mark
+    for lane in range(used):
+        _take_rate(lanes, lane, at.TIP_A, at.A, at.START_A)
+        _take_rate(lanes, lane, at.TIP_C, at.C, at.START_C)
+    apply_geometry(lanes, used)

@@ -1,0 +1,75 @@
+"""One cycle in every lane, as a few short loops that each vectorise."""
+
+import math
+
+import numpy as np
+
+from cracklife.engine.lanes import layout as at
+from cracklife.engine.lanes.shared import apply_geometry, apply_law, k_range, toughness_used, word, yield_used
+from cracklife.mechanics.kernels.compiler import formula
+from cracklife.mechanics.kernels.intrinsics import Pointer, call, shifted
+from cracklife.mechanics.kernels.vector_math import larger, smaller
+
+# Without load interaction, equal cycles are applied together while they grow the crack by less than this share.
+STRIDE_GROWTH = 1e-4
+
+
+@formula
+def _end_lanes(lanes: Pointer, used: int, high: float, low: float, end: float) -> None:
+    for lane in range(used):
+        status = at.YIELDED if yield_used(lanes, lane, high, low) >= lanes[at.LIGAMENT + lane] else at.GROWING
+        status = at.FRACTURED if toughness_used(lanes, lane, high, low) >= 1 else status
+        status = at.OUT_OF_CYCLES if lanes[at.CYCLES + lane] >= lanes[at.CYCLE_LIMIT + lane] else status
+        status = at.REACHED_C if lanes[at.C + lane] >= lanes[at.C_STOP + lane] else status
+        status = at.REACHED_A if lanes[at.A + lane] >= lanes[at.A_STOP + lane] else status
+        if (status != at.GROWING) & (lanes[at.POSITION + lane] < end):
+            lanes[at.STATUS + lane] = status
+            lanes[at.POSITION + lane] = math.inf
+
+
+@formula
+def _find_rate(lanes: Pointer, used: int, tip: int, size: int, unit: int, high: float, low: float, end: float) -> None:
+    base_min = lanes[at.BASE_MIN]
+    for lane in range(used):
+        # A lane that has ended, or waits for a later place in the block, gets no load and so keeps its overload.
+        unit_k = lanes[unit + lane] * lanes[tip + at.K_FACTOR + lane]
+        unit_k = unit_k if lanes[at.POSITION + lane] < end else 0.0
+        lanes[tip + at.K_MAX + lane], lanes[tip + at.K_MIN + lane] = k_range(lanes, lane, unit_k, high, low)
+        lanes[tip + at.K_BASE + lane] = unit_k * base_min * lanes[at.DRAW_SCALE + lane]
+        lanes[tip + at.SIZE + lane] = lanes[size + lane]
+    if word(lanes, at.RETARDATION):
+        call(word(lanes, at.RETARDATION), shifted(lanes, tip), shifted(lanes, at.RETARDATION_CONSTANTS), lanes, used)
+    apply_law(lanes, tip, used)
+
+
+@formula
+def _growth(lanes: Pointer, lane: int, tip: int) -> float:
+    return smaller(lanes[tip + at.RATE + lane] * lanes[tip + at.FACTOR + lane] * lanes[at.RATE_FACTOR + lane], 1e100)
+
+
+@formula
+def _advance(lanes: Pointer, lane: int, end: float, stride: float) -> None:
+    cycles = larger(smaller(end - lanes[at.POSITION + lane], stride), 0.0)
+    lanes[at.A + lane] = smaller(lanes[at.A + lane] + cycles * _growth(lanes, lane, at.TIP_A), lanes[at.A_STOP + lane])
+    lanes[at.C + lane] = smaller(lanes[at.C + lane] + cycles * _growth(lanes, lane, at.TIP_C), lanes[at.C_STOP + lane])
+    lanes[at.CYCLES + lane] += cycles
+    lanes[at.POSITION + lane] += cycles
+
+
+@formula
+def apply_cycle(lanes: Pointer, used: int, high: float, low: float, end: float, strides: bool) -> None:
+    """Apply a cycle to each lane whose position is before `end`. A part that breaks does not complete it."""
+    apply_geometry(lanes, used)
+    _end_lanes(lanes, used, high, low, end)
+    _find_rate(lanes, used, at.TIP_A, at.A, at.UNIT_K_A, high, low, end)
+    if word(lanes, at.TWO_TIPS):
+        _find_rate(lanes, used, at.TIP_C, at.C, at.UNIT_K_C, high, low, end)
+    if strides:
+        for lane in range(used):
+            of_a = _growth(lanes, lane, at.TIP_A) / lanes[at.A + lane]
+            share = larger(of_a, _growth(lanes, lane, at.TIP_C) / lanes[at.C + lane])
+            stride = smaller(STRIDE_GROWTH / share, lanes[at.CYCLE_LIMIT + lane] - lanes[at.CYCLES + lane])
+            _advance(lanes, lane, end, larger(np.floor(stride), 1.0))
+    else:
+        for lane in range(used):
+            _advance(lanes, lane, end, 1.0)

@@ -1,0 +1,121 @@
+"""One trial step in crack size for every lane, by Dormand and Prince's pair of orders 5 and 4."""
+
+import math
+
+import numpy as np
+
+from cracklife.engine.lanes import layout as at
+from cracklife.engine.lanes.shared import apply_geometry, run, toughness_used, word, yield_used
+from cracklife.mechanics.kernels.compiler import formula
+from cracklife.mechanics.kernels.intrinsics import LANES, Pointer, shifted
+from cracklife.mechanics.kernels.vector_math import exp2, larger, log2, smaller
+
+_NODES = np.array([0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1])
+_COUPLINGS = np.array(
+    [
+        [0, 0, 0, 0, 0, 0],
+        [1 / 5, 0, 0, 0, 0, 0],
+        [3 / 40, 9 / 40, 0, 0, 0, 0],
+        [44 / 45, -56 / 15, 32 / 9, 0, 0, 0],
+        [19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729, 0, 0],
+        [9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656, 0],
+        [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84],
+    ]
+)
+_WEIGHTS = (*map(float, _COUPLINGS[-1]), 0.0)
+_ERROR_WEIGHTS = (71 / 57600, 0.0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40)
+LAST = (at.STAGES - 1) * LANES
+STALLED = 1e200
+"""A slope dN/d(octave) above this means that the crack does not grow."""
+
+
+@formula
+def _weighted(lanes: Pointer, cell: int, weights: tuple[float, ...]) -> float:
+    total = 0.0
+    for stage in range(len(weights)):
+        total += weights[stage] * lanes[cell + stage * LANES]
+    return total
+
+
+@formula
+def _through_stage(lanes: Pointer, used: int, stage: int) -> None:
+    node, slopes = _NODES[stage], at.LIFE_SLOPES + stage * LANES
+    for lane in range(used):
+        a = exp2(lanes[at.OCTAVE + lane] + node * lanes[at.STEP + lane])
+        lanes[at.TRIAL_A + lane] = a
+        lanes[at.A + lane] = smaller(a, lanes[at.A_STOP + lane])
+    apply_geometry(lanes, used)
+    run(lanes, at.MEAN_RATES, used)
+    for lane in range(used):
+        rate = smaller(lanes[at.TIP_A + at.MEAN_RATE + lane], 1e100) + 1e-250
+        lanes[slopes + lane] = math.log(2) * lanes[at.A + lane] / rate
+
+
+@formula
+def _two_tip_stage(lanes: Pointer, used: int, stage: int) -> None:
+    node, row, of = _NODES[stage], stage * LANES, _COUPLINGS[stage]
+    couplings = (of[0], of[1], of[2], of[3], of[4], of[5])
+    for lane in range(used):
+        octave = lanes[at.OCTAVE + lane] + node * lanes[at.STEP + lane]
+        shape = lanes[at.SHAPE + lane] + lanes[at.STEP + lane] * _weighted(lanes, at.SHAPE_SLOPES + lane, couplings)
+        a, c = exp2(octave + shape), exp2(octave - shape)
+        lanes[at.TRIAL_SHAPE + lane], lanes[at.TRIAL_A + lane], lanes[at.TRIAL_C + lane] = shape, a, c
+        lanes[at.A + lane] = smaller(a, lanes[at.A_STOP + lane])
+        lanes[at.C + lane] = smaller(c, lanes[at.C_STOP + lane])
+    apply_geometry(lanes, used)
+    run(lanes, at.MEAN_RATES, used)
+    slopes = shifted(lanes, row)
+    for lane in range(used):
+        a, c = lanes[at.A + lane], lanes[at.C + lane]
+        of_a = smaller(lanes[at.TIP_A + at.MEAN_RATE + lane], 1e100) * c
+        of_c = smaller(lanes[at.TIP_C + at.MEAN_RATE + lane], 1e100) * a
+        per_sum = 1 / (of_a + of_c + 1e-250)
+        slopes[at.LIFE_SLOPES + lane] = 2 * math.log(2) * a * c * per_sum
+        slopes[at.SHAPE_SLOPES + lane] = (of_a - of_c) * per_sum
+
+
+@formula
+def end_ratios(lanes: Pointer, lane: int) -> tuple[float, float, float, float, float]:
+    """How near each end the trial point is, in the order of the status values; 1 is the end.
+
+    Each is about proportional to the crack's size, so that the largest one's logarithm is nearly a straight line.
+    """
+    peak, valley = lanes[at.PEAK], lanes[at.VALLEY]
+    used = yield_used(lanes, lane, peak, valley)
+    cracked = (1 - lanes[at.LIGAMENT + lane]) / (1 - used) if used > 0 else 0.0
+    return (
+        toughness_used(lanes, lane, peak, valley) ** 2,
+        cracked if used < 1 else 2.0,
+        lanes[at.TRIAL_A + lane] / lanes[at.A_STOP + lane],
+        lanes[at.TRIAL_C + lane] / lanes[at.C_STOP + lane],
+        lanes[at.TRIAL_LIFE + lane] / lanes[at.CYCLE_LIMIT + lane],
+    )
+
+
+@formula
+def try_step(lanes: Pointer, used: int, tolerance: float, only_starts: bool) -> None:
+    """Fill the TRIAL rows for the end of each lane's step. An error above 1 is too large."""
+    for stage in range(at.STAGES - 1 if only_starts else 1, at.STAGES):
+        if word(lanes, at.TWO_TIPS):
+            _two_tip_stage(lanes, used, stage)
+        elif stage != 1 and stage != 5:
+            # For one tip this is a quadrature: stage 1 has no weight, and stage 5 lies where stage 6 does.
+            _through_stage(lanes, used, stage)
+    if not word(lanes, at.TWO_TIPS):
+        for lane in range(used):
+            lanes[at.LIFE_SLOPES + LAST - LANES + lane] = lanes[at.LIFE_SLOPES + LAST + lane]
+    for lane in range(used):
+        step = lanes[at.STEP + lane]
+        life = lanes[at.LIFE + lane] + step * _weighted(lanes, at.LIFE_SLOPES + lane, _WEIGHTS)
+        life_error = abs(_weighted(lanes, at.LIFE_SLOPES + lane, _ERROR_WEIGHTS)) / larger(life, 1e-200)
+        shape_error = abs(_weighted(lanes, at.SHAPE_SLOPES + lane, _ERROR_WEIGHTS))
+        error = step * larger(life_error, shape_error) * (1 / tolerance) if step > 0 else 0.0
+        stalls = (abs(life) > STALLED) | (lanes[at.LIFE_SLOPES + LAST + lane] > STALLED)
+        lanes[at.TRIAL_LIFE + lane] = lanes[at.LIFE + lane] if stalls else life
+        lanes[at.TRIAL_ERROR + lane] = math.inf if stalls else error
+    for lane in range(used):
+        lanes[at.STEP_FACTOR + lane] = larger(smaller(0.9 * exp2(-0.2 * log2(lanes[at.TRIAL_ERROR + lane])), 5.0), 0.25)
+    for lane in range(used):
+        fracture, net_section, of_a, of_c, of_life = end_ratios(lanes, lane)
+        nearest = larger(larger(larger(fracture, net_section), of_a), larger(of_c, of_life))
+        lanes[at.TRIAL_MARGIN + lane] = log2(nearest)

@@ -1,0 +1,97 @@
+"""The four sections that growth needs, taken together."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from cracklife.errors import Fault
+from cracklife.mechanics.crack import Crack
+from cracklife.mechanics.geometries import Geometry
+from cracklife.mechanics.loads import Loading
+from cracklife.mechanics.material import Material
+from cracklife.schema import Section, sections, with_values
+
+PARTS = ("material", "geometry", "crack", "loading")
+
+
+@dataclass(frozen=True)
+class Model:
+    """Any number in it may be a one-dimensional array, with one entry for each sample."""
+
+    material: Material
+    geometry: Geometry
+    crack: Crack
+    loading: Loading
+
+    @classmethod
+    def of(cls, case: Any) -> "Model":
+        """The model of a case. A section that the case lacks is None, until it is replaced."""
+        parts: list[Any] = [getattr(case, part, None) for part in PARTS]
+        return cls(*parts)
+
+    def with_values(self, values: Mapping[str, Any]) -> "Model":
+        """A copy with these paths replaced, such as `crack.a`, or a whole section such as `crack`."""
+        changed: dict[str, Any] = {}
+        for path, value in values.items():
+            part, _, rest = path.partition(".")
+            changed[part] = with_values(changed.get(part, getattr(self, part)), {rest: value})
+        return replace(self, **changed)
+
+    def arrays(self) -> dict[str, Any]:
+        """The numbers that differ from sample to sample, by path."""
+        return {
+            f"{path}.{name}": value
+            for part in PARTS
+            if isinstance(getattr(self, part), Section)
+            for path, section in sections(getattr(self, part), part)
+            for name, value in vars(section).items()
+            if isinstance(value, np.ndarray) and value.ndim
+        }
+
+    def faults(self) -> Iterable[Fault]:
+        """What is wrong between the sections. Sizes that are random are judged sample by sample instead."""
+        if self.material is not None:
+            yield from self._material_faults()
+        if self.geometry is None:
+            return
+        if self.loading is not None and self.loading.dimension not in self.geometry.load_dimensions:
+            wanted = self.geometry.load_dimensions[0]
+            yield Fault(
+                "loading", f"a {self.geometry.type} is loaded by a {wanted.name}; give the loads in {wanted.unit}"
+            )
+        if isinstance(self.crack, Crack):
+            yield from self._crack_faults()
+
+    def _material_faults(self) -> Iterator[Fault]:
+        material = self.material
+        if material.law is None:
+            yield Fault("material.law", "is missing; add a growth law, or the `name` of a material")
+            return
+        has_final = getattr(self.crack, "final", None) is not None
+        has_end = has_final or np.any(material.law.instability != np.inf)
+        if not material.has_toughness and (material.law.needs_toughness or not has_end):
+            mend = "the law needs it" if has_end else "add it, or a size `crack.final` at which to stop"
+            yield Fault("material.toughness", f"is missing; {mend}")
+        if self.loading is not None and self.loading.interaction is not None and material.yield_strength is None:
+            yield Fault("material.yield_strength", "is missing; retardation needs it for the plastic zones")
+
+    def _crack_faults(self) -> Iterator[Fault]:
+        crack, geometry = self.crack, self.geometry
+        if not geometry.part_through:
+            for key in ("c", "aspect_ratio"):
+                if getattr(crack, key) is not None:
+                    yield Fault(f"crack.{key}", f"a {geometry.type} has only the length `a`; leave `{key}` out")
+        if any(isinstance(value, Section) for _, value in (*geometry, *crack) if value is not crack.final):
+            return
+        if crack.a >= geometry.depth_limit():
+            mend = "make it shallower, or choose a through crack"
+            yield Fault("crack.a", f"reaches through geometry.thickness at {geometry.depth_limit():g} mm; {mend}")
+        elif crack.length >= geometry.size_limit():
+            bound = "the last row of the β table" if geometry.knots().size else "geometry.width"
+            yield Fault(
+                "crack.a" if crack.c is None else "crack.c",
+                f"{crack.length:g} mm is beyond the {geometry.size_limit():g} mm that {bound} leaves; "
+                "check both, and whether the size is a half length",
+            )

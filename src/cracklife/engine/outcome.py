@@ -1,0 +1,83 @@
+"""How a crack's growth ended."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cracklife.schema.kinds import Array
+
+
+class EndReason(StrEnum):
+    """Why growth ended."""
+
+    FRACTURE = "fracture"
+    NET_SECTION_YIELD = "net-section-yield"
+    FINAL_SIZE = "final-size"
+    GEOMETRY_LIMIT = "geometry-limit"
+    ARREST = "arrest"
+    CYCLE_LIMIT = "cycle-limit"
+
+    @property
+    def code(self) -> int:
+        """Its number in `Outcomes.reason`."""
+        return REASONS.index(self)
+
+
+REASONS = tuple(EndReason)
+
+
+@dataclass(frozen=True)
+class End:
+    """The end of one crack. An arrested one has endless `cycles`."""
+
+    cycles: float
+    a: float
+    c: float
+    through: bool
+    reason: EndReason
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """The ends of many cracks. `reason` holds codes: `REASONS[code]` is the `EndReason`."""
+
+    cycles: Array
+    a: Array
+    c: Array
+    through: NDArray[np.bool_]
+    reason: NDArray[np.int8]
+    warnings: tuple[str, ...]
+
+    def __len__(self) -> int:
+        return len(self.cycles)
+
+    def __getitem__(self, sample: int) -> End:
+        cycles, a, c = (float(values[sample]) for values in (self.cycles, self.a, self.c))
+        return End(cycles, a, c, bool(self.through[sample]), REASONS[self.reason[sample]])
+
+    def ended_by(self, reason: EndReason) -> NDArray[np.bool_]:
+        return self.reason == reason.code
+
+    @staticmethod
+    def joined(parts: list["Outcomes"]) -> "Outcomes":
+        names = ("cycles", "a", "c", "through", "reason")
+        columns: dict[str, Any] = {name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
+        return Outcomes(**columns, warnings=tuple(dict.fromkeys(text for part in parts for text in part.warnings)))
+
+
+@dataclass(frozen=True)
+class Curve:
+    """One crack from its start to its end, or to where it stopped growing.
+
+    Where it breaks through there are two points at one count of cycles: before, and as a through crack.
+    """
+
+    cycles: Array
+    a: Array
+    c: Array
+    through: NDArray[np.bool_]
+    end: End
+    warnings: tuple[str, ...]

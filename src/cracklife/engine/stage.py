@@ -1,0 +1,180 @@
+"""One stage of growth, part-through or through, as programs for the kernels."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+
+from cracklife.engine.lanes import layout as at
+from cracklife.engine.lanes.by_cycles import ordered_block, shuffled_block
+from cracklife.engine.lanes.mean_rates import measured_rates, summed_rates, summed_rates_of_few
+from cracklife.engine.lanes.program import Program
+from cracklife.engine.model import Model
+from cracklife.mechanics.geometries import Geometry
+from cracklife.mechanics.laws import Law
+from cracklife.mechanics.loads.block import ONE_CYCLE, Block, Pattern
+from cracklife.schema.kinds import Array
+
+DEFAULT_CYCLE_LIMIT = 1e9
+SHUFFLED_BLOCK = 1024
+_FEW_SAMPLES, _MANY_LEVELS = 16, 256
+
+
+@dataclass(frozen=True)
+class Stage:
+    """`geometry` is the model's own, or the through crack that it goes on as."""
+
+    model: Model
+    geometry: Geometry
+
+    @cached_property
+    def block(self) -> Block:
+        return self.model.loading.block()
+
+    @property
+    def law(self) -> Law:
+        assert self.model.material.law is not None
+        return self.model.material.law
+
+    @property
+    def is_constant(self) -> bool:
+        return self.block.pattern is ONE_CYCLE
+
+    @property
+    def is_retarded(self) -> bool:
+        return self.model.loading.interaction is not None
+
+    @property
+    def is_smooth(self) -> bool:
+        return self.law.is_smooth and self.geometry.k_only_rises and not self.geometry.may_close
+
+    @cached_property
+    def toughness(self) -> Any:
+        """A part-through crack is constrained like a thick section, so it gets no credit for a thin one."""
+        return self.model.material.toughness_at(None if self.geometry.part_through else self.geometry.wall)
+
+    @cached_property
+    def critical_k(self) -> Any:
+        return np.minimum(self.toughness, self.law.instability)
+
+    @cached_property
+    def stops(self) -> tuple[Any, Any]:
+        """The a and the c at which this stage ends."""
+        final = math.inf if self.model.crack.final is None else self.model.crack.final
+        if self.geometry.part_through:
+            return np.minimum(final, self.geometry.depth_limit()), self.geometry.size_limit()
+        return np.minimum(final, self.geometry.size_limit()), math.inf
+
+    @cached_property
+    def stress_per_load(self) -> Any:
+        return self.geometry.stress_per_load(self.model.loading.dimension)
+
+    def cycle_limit(self, *, shuffled: bool = False) -> Any:
+        if self.model.loading.cycle_limit is not None:
+            return self.model.loading.cycle_limit
+        by_cycles = shuffled or self.is_retarded or not self.model.loading.skips_blocks
+        return DEFAULT_CYCLE_LIMIT if by_cycles else math.inf
+
+    def _program(self) -> Program:
+        material, block, program = self.model.material, self.block, Program()
+        program.set_formula(at.GEOMETRY, self.geometry.bound())
+        program.set_formula(at.LAW, self.law.bound(self.toughness))
+        program.set_words({at.TWO_TIPS: self.geometry.part_through})
+        peak = block.pattern.max[block.pattern.peak_index]
+        program.set_floats({at.BLOCK_CYCLES: block.cycles, at.PEAK: peak, at.VALLEY: block.pattern.valley})
+        yield_strength = math.inf if material.yield_strength is None else material.yield_strength
+        program.set_rows(
+            {
+                at.MAX_SCALE: block.max_scale * self.stress_per_load,
+                at.MIN_SCALE: block.min_scale * self.stress_per_load,
+                at.TIP_C + at.K_FACTOR: getattr(self.geometry, "surface_factor", 1.0),
+                at.PER_TOUGHNESS: 1 / self.critical_k,
+                at.PER_YIELD: self.geometry.section_stress() / yield_strength,
+                at.A_STOP: self.stops[0],
+                at.C_STOP: self.stops[1],
+                at.CYCLE_LIMIT: self.cycle_limit(),
+            }
+        )
+        return program
+
+    def cycle_program(self) -> Program:
+        """Under retardation the kernels' blocks start at the highest cycle; LEAD is where the user's block starts."""
+        program, pattern = self._program(), self.block.pattern
+        program.set_function(at.RUN_BLOCK, ordered_block)
+        scale = self.block.max_scale * self.stress_per_load
+        program.set_rows({at.RATE_FACTOR: self.model.material.rate_factor, at.DRAW_SCALE: scale})
+        if (retardation := self.model.loading.interaction) is not None:
+            bound = retardation.bound(self.model.material.yield_strength, self.law.threshold_at_zero_ratio)
+            program.set_formula(at.RETARDATION, bound)
+            program.set_words({at.WARM_UP: self.geometry.may_close or not retardation.forgets_at_peak})
+            program.set_floats({at.LEAD: pattern.count[pattern.peak_index :].sum(), at.BASE_MIN: pattern.median_min})
+            pattern = pattern.from_peak
+        program.set_table(at.SEQUENCE, pattern.packed)
+        program.set_words({at.SEQUENCE_LENGTH: len(pattern.count)})
+        return program
+
+    def shuffled_program(self, seeds: Array) -> Program:
+        program, levels = self.cycle_program(), self.block.pattern.levels
+        program.set_function(at.RUN_BLOCK, shuffled_block)
+        _set_levels(program, levels)
+        program.set_table(at.ALIASES, _alias_table(levels))
+        program.set_floats({at.BLOCK_CYCLES: SHUFFLED_BLOCK, at.LEAD: 0.0})
+        program.set_rows({at.SEED: seeds, at.CYCLE_LIMIT: self.cycle_limit(shuffled=True)})
+        return program
+
+    def size_program(self, samples: int) -> Program:
+        if self.is_retarded:
+            program = self.cycle_program()
+            program.set_function(at.MEAN_RATES, measured_rates)
+        else:
+            program, levels, factor = self._program(), self.block.pattern.levels, self.model.material.rate_factor
+            if self.law.power is not None and not self.geometry.may_close and len(levels.count) > 1:
+                levels, factor = _equivalent_level(self.law, levels, factor)
+            _set_sum(program, levels, samples)
+            program.set_rows({at.LEVELS_FACTOR: factor})
+        if (knots := self.geometry.knots()).size:
+            program.set_table(at.KNOTS, np.concatenate([[-np.inf], np.log2(knots), [np.inf]]))
+            program.set_words({at.KNOT_COUNT: knots.size + 2})
+        return program
+
+
+def _set_levels(program: Program, levels: Pattern) -> None:
+    program.set_table(at.LEVELS, levels.packed)
+    program.set_words({at.LEVEL_COUNT: len(levels.count)})
+
+
+def _set_sum(program: Program, levels: Pattern, samples: int) -> None:
+    is_few = samples < _FEW_SAMPLES and len(levels.count) > _MANY_LEVELS
+    program.set_function(at.MEAN_RATES, summed_rates_of_few if is_few else summed_rates)
+    _set_levels(program, levels)
+
+
+def _equivalent_level(law: Law, levels: Pattern, factor: Any) -> tuple[Pattern, Any]:
+    """Under a power law one level from zero to the peak stands for the whole block, at every size, with a factor."""
+    single = Pattern(levels.max.max(keepdims=True), np.zeros(1), np.array([levels.cycles]))
+    program, bound = Program(), law.bound(math.inf)
+    program.set_formula(at.LAW, bound)
+    program.set_floats({at.BLOCK_CYCLES: levels.cycles})
+    inputs = {at.UNIT_K_A: 10 / single.max[0], at.A: 1.0, at.MAX_SCALE: 1.0, at.MIN_SCALE: 1.0, at.LEVELS_FACTOR: 1.0}
+    rates = []
+    for pattern in (levels, single):
+        _set_sum(program, pattern, max(map(np.size, bound.constants.values())))
+        rates.append(program.evaluate(at.MEAN_RATES, inputs, (at.TIP_A + at.MEAN_RATE,))[0])
+    return single, factor * rates[0] / rates[1]
+
+
+@lru_cache(maxsize=2)
+def _alias_table(levels: Pattern) -> Array:
+    """Walker's alias method: for each level, the chance to keep it and the level to take otherwise."""
+    keep = list(levels.count * len(levels.count) / levels.cycles)
+    alias = list(range(len(keep)))
+    scarce, plenty = [i for i in alias if keep[i] < 1], [i for i in alias if keep[i] >= 1]
+    while scarce and plenty:
+        short, donor = scarce.pop(), plenty[-1]
+        alias[short] = donor
+        keep[donor] -= 1 - keep[short]
+        if keep[donor] < 1:
+            scarce.append(plenty.pop())
+    return np.column_stack([keep, alias])

@@ -1,0 +1,41 @@
+"""Warnings for cracks that leave the range of their geometry or their law, or end in a way that needs care."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from cracklife.engine.lanes import layout as at
+from cracklife.engine.lanes.program import Program
+from cracklife.engine.model import Model
+from cracklife.engine.outcome import EndReason
+from cracklife.engine.stage import Stage
+from cracklife.mechanics.laws import Law
+from cracklife.schema.kinds import Array
+
+
+def range_warnings(stage: Stage, a: Array, c: Array, members: Any, *, at_end: bool = False) -> Iterator[str]:
+    c = c if stage.geometry.part_through else a
+    for outside, warning in stage.geometry.outside_range(a, c):
+        if np.any(outside & members):
+            yield warning
+    if at_end and type(stage.law).outside_range is not Law.outside_range and members.any():
+        program = Program()
+        program.set_formula(at.GEOMETRY, stage.geometry.bound())
+        unit_k = program.evaluate(at.GEOMETRY, {at.A: a, at.C: c}, (at.UNIT_K_A, at.UNIT_K_C)).max(axis=0)
+        k_max = np.minimum(unit_k * stage.block.peak * stage.stress_per_load, stage.critical_k)
+        yield from stage.law.outside_range(stage.model.loading.ratios(), float(k_max[members].max()))
+
+
+def end_warnings(model: Model, cycles: Array, reason: Any) -> Iterator[str]:
+    if np.any(cycles == 0):
+        yield "A flaw is already at its end at the first load, so its life is 0; check the flaw's size and the load."
+    if np.any((reason == EndReason.GEOMETRY_LIMIT.code) & (cycles > 0)):
+        yield "A crack reached the end of the geometry's range before the part failed; its life ends there."
+    if np.any(stopped := reason == EndReason.CYCLE_LIMIT.code):
+        yield (
+            f"Growth stopped at the limit of {cycles[stopped][0]:.6g} cycles, so that life is only a lower bound; "
+            "raise loading.cycle_limit to go on."
+        )
+    if model.material.Bk is not None and model.geometry.wall is None:
+        yield "The geometry has no thickness, so the toughness is KIc; give geometry.thickness for a thin sheet's Kc."
