@@ -1,0 +1,136 @@
+"""From a case to the parts that are integrated: one, or one for each sample of the inputs that cannot be."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from cracklife.analyses.case import median_of
+from cracklife.analyses.correlations import joint_of
+from cracklife.analyses.risk.curve import TabulatedGrowth
+from cracklife.analyses.risk.fleet import Location
+from cracklife.analyses.risk.grown import EngineGrowth
+from cracklife.analyses.risk.part import HARMFUL_TAIL, Part, at_score, is_random
+from cracklife.analyses.risk.sections import RiskSimulation
+from cracklife.analyses.risk.track import Growth
+from cracklife.engine.growth import grow
+from cracklife.engine.model import Model
+from cracklife.probability.joint import Joint
+from cracklife.probability.rare_events import Mixture, Search, tail_of
+from cracklife.probability.sampling import replicates
+from cracklife.schema import random_inputs, with_values
+from cracklife.schema.kinds import Array
+
+if TYPE_CHECKING:
+    from cracklife.analyses.risk.case import Risk
+
+DEFAULT_SAMPLES = 256
+REPLICATES = 8
+_SEARCH_EFFORT = 64
+_THE_PART = Location(name="part")
+
+
+def _toughness(case: "Risk") -> Any:
+    given = case.material.toughness, case.material.plane_strain_toughness
+    return next((value for value in given if value is not None), np.inf)
+
+
+def median_model(case: "Risk", values: Mapping[str, Any] | None = None) -> Model:
+    """The case's model with each random input at its median, unless it is among `values`."""
+    medians = {entry.path: median_of(entry.distribution) for entry in random_inputs(case)}
+    return Model.of(with_values(case, medians | dict(values or {})))
+
+
+def meets_maximum_each_flight(case: "Risk") -> bool:
+    return case.loading is not None and case.cycles_per_flight >= case.loading.block().cycles * (1 - 1e-9)
+
+
+def _rate_factor(case: "Risk") -> tuple[Any, float]:
+    """A number or a distribution, and what to multiply it by. A random C is a factor on the rate, too."""
+    coefficient = getattr(case.material.law, "C", None)
+    if is_random(coefficient):
+        return coefficient, case.material.rate_factor / median_of(coefficient)
+    return case.material.rate_factor, 1.0
+
+
+def part_of(
+    case: "Risk", flights: float, site: Location = _THE_PART, sample: Mapping[str, float] | None = None
+) -> Part:
+    """The part, able to fly so many `flights`, with these values of the sampled inputs or else their medians."""
+    if sample is None:
+        sampled = case.sampled_paths
+        sample = {entry.path: median_of(entry.distribution) for entry in random_inputs(case) if entry.path in sampled}
+    case = with_values(case, sample)
+    rate_factor, scale = _rate_factor(case)
+    peak, toughness = case.flight.peak_stress, _toughness(case)
+    least_peak = 0.0 if peak is None or is_random(peak) else site.stress_factor * peak
+
+    growth: Growth
+    if case.curve is not None:
+        growth = TabulatedGrowth(case.curve, case.crack.final)
+    else:
+        model = median_model(case, {"material.rate_factor": 1.0})
+        if site.stress_factor != 1:
+            model = model.with_values({"loading": model.loading.with_peak(site.stress_factor * model.loading.peak)})
+        if peak is None or meets_maximum_each_flight(case):
+            least_peak = max(least_peak, float(model.loading.peak))
+        low_peak = max(least_peak, site.stress_factor * at_score(peak, -3) if is_random(peak) else 0.0)
+        reach = flights * site.severity * scale * at_score(rate_factor, HARMFUL_TAIL)
+        growth = EngineGrowth(model, case.cycles_per_flight, reach, toughness, least_peak, low_peak)
+    return Part(
+        growth=growth,
+        flaw=case.crack.a if site.a is None else site.a,
+        toughness=toughness,
+        peak=peak if is_random(peak) else None,
+        least_peak=least_peak,
+        rate_factor=rate_factor,
+        severity=site.severity * scale,
+        peak_factor=site.stress_factor,
+    )
+
+
+def _proposal(case: "Risk", joint: Joint, seed: int) -> Mixture:
+    """Where the sampled inputs lie when the life is short: the tail is sought with flaw and toughness random as well,
+    which are then left out, since they are integrated."""
+    paths = ("crack.a", "material.toughness", "material.plane_strain_toughness")
+    integrated = Joint.of({entry.path: entry.distribution for entry in random_inputs(case) if entry.path in paths})
+
+    def lives(points: Array) -> Array:
+        values = joint.values(points[: joint.dimensions]) | integrated.values(points[joint.dimensions :])
+        return grow(median_model(case, values), tolerance=1e-3).cycles
+
+    dimensions = joint.dimensions + integrated.dimensions
+    search = Search(lives, dimensions, seed, stream=1, effort=_SEARCH_EFFORT)
+    typical = min(float(lives(np.zeros((dimensions, 1)))[0]), np.finfo(float).max)
+    tail = tail_of(search, typical, probability=1e-16)
+    nominal = Mixture(np.zeros((joint.dimensions, 1)), np.ones(1), np.ones(1))
+    if tail is None:
+        return nominal
+    in_tail = replace(tail.mixture, centres=tail.mixture.centres[: joint.dimensions])
+    return Mixture.evenly([nominal, in_tail, in_tail])
+
+
+def _samples(case: "Risk", simulation: RiskSimulation) -> Iterator[tuple[int, dict[str, float], float]]:
+    """Each with its replicate and its weight."""
+    others = [entry.path for entry in random_inputs(case) if entry.path not in case.sampled_paths]
+    joint = joint_of(case, case.correlations, without=others)
+    mixture = _proposal(case, joint, simulation.seed) if simulation.method == "importance-sampling" else None
+    count, sobol = simulation.samples or DEFAULT_SAMPLES, simulation.method != "monte-carlo"
+    sets = replicates(joint.dimensions + bool(mixture), count, simulation.seed, fewest=REPLICATES, sobol=sobol)
+    for index, replicate in enumerate(sets):
+        points, weights = mixture.draw(replicate) if mixture else (replicate.points(), np.ones(replicate.size))
+        values = joint.values(points)
+        for sample, weight in enumerate(weights):
+            yield index, {path: float(column[sample]) for path, column in values.items()}, weight
+
+
+def parts_of(case: "Risk", flights: float) -> list[Part]:
+    if not case.sampled_paths:
+        return [part_of(case, flights)]
+    samples = list(_samples(case, case.simulation or RiskSimulation()))
+    total = sum(weight for _, _, weight in samples)
+    return [
+        replace(part_of(case, flights, sample=values), weight=weight / total, replicate=replicate)
+        for replicate, values, weight in samples
+    ]
