@@ -1,0 +1,154 @@
+"""What the criticality analysis finds. Shares and origins are of the parts that fail."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+from pydantic.json_schema import SkipJsonSchema
+
+from cracklife.analyses.answer import Answer, Endless, EndlessInterval, Interval, Record
+
+Column = tuple[float, ...]
+GappedColumn = tuple[float | None, ...]
+
+
+class PartQuantile(Record):
+    probability: float
+    life: Endless
+    life_interval: EndlessInterval | None = None
+
+
+class PartFailure(Record):
+    life: float
+    probability: float
+    probability_interval: Interval | None = None
+
+
+class FailureCurve(Record):
+    """The probability of failure over life."""
+
+    life: Column
+    probability: Column
+    alone: dict[str, Column]
+    """The same for each population, were it the only one."""
+
+
+class StripOrigins(Record):
+    """Where along the span the failures start."""
+
+    edges: Column
+    """The positions that bound the bins."""
+    shares: dict[str, Column]
+    """The share of all failures that each population starts in each bin."""
+
+
+class HotSpot(Record):
+    facet: int
+    """Its number in the VTU file."""
+    centre: tuple[float, float, float]
+    area: float
+    stress: float
+    share: float
+
+
+class OriginPicture(Record):
+    """Some thousand facets, seen along the axis in which the part is thinnest."""
+
+    axes: tuple[str, str]
+    x: Column
+    y: Column
+    share_per_area: Column
+
+
+class MeshOrigins(Record):
+    """Where on a mesh the failures start. The VTU file has every facet."""
+
+    facets: int
+    area: float
+    critical_area: float
+    """The least area that holds 90% of the origins."""
+    hot_spots: tuple[HotSpot, ...]
+    """The facets with the most origins per area."""
+    picture: OriginPicture
+
+
+class Accuracy(Record):
+    """Estimates of the numerical error."""
+
+    table: float
+    """The largest relative error of the tables of lives, beyond one cycle or block."""
+    table_entries: int
+    life: float | None = None
+    """For the exact method: the largest relative change of a quantile when every step was last halved."""
+    shares: float | None = None
+    """The same for a share, as a difference."""
+
+
+class CriticalDefects(Record):
+    """The defect that failed first in each replicate; null where none did."""
+
+    population: tuple[str | None, ...]
+    size: GappedColumn
+    """In the population's metric."""
+    corrected_size: GappedColumn
+    """The depth of its crack, after the crack metric ratio."""
+    place: dict[str, GappedColumn]
+    """Its `position` on a strip; or its `facet` and that facet's `x`, `y` and `z`."""
+    stress: GappedColumn
+    life: tuple[Endless, ...]
+    limit_state: GappedColumn | None
+    """G; null where either of its lives is endless."""
+
+
+class LimitState(Record):
+    """G, the shortest life of all other populations less that of `population`, which starts the failure if G > 0."""
+
+    population: str
+    positive: float
+    """The probability that G > 0."""
+    positive_interval: Interval
+    values: Column
+    probability: Column
+    """The probability that G is at most each of `values`."""
+
+
+class MeasuredShare(Record):
+    count: int
+    share: float
+    share_interval: Interval
+    """The modified Wald interval."""
+
+
+class MeasuredOutcomes(Record):
+    """The tests that failed, to lay over the prediction."""
+
+    failures: int
+    confidence: float
+    shares: dict[str, MeasuredShare]
+    origin: tuple[str, ...]
+    life: Column | None
+    position: Column | None
+
+
+class CriticalityAnswer(Answer):
+    method: Literal["exact", "monte-carlo"]
+    samples: int | None = None
+    seed: int | None = None
+    quantiles: tuple[PartQuantile, ...]
+    failure: tuple[PartFailure, ...]
+    median: Endless
+    median_interval: EndlessInterval | None = None
+    never_fails: float
+    """The probability of an endless life."""
+    never_fails_interval: Interval | None = None
+    shares: dict[str, float]
+    """The share of the failures that each population starts; all 0 if nothing fails."""
+    shares_interval: dict[str, Interval] | None = None
+    curve: FailureCurve
+    origins: StripOrigins | MeshOrigins
+    accuracy: Accuracy
+    limit_state: LimitState | None = None
+    replicates: CriticalDefects | None = None
+    """The first 100,000 replicates."""
+    measured: MeasuredOutcomes | None = None
+    facet_results: Annotated[SkipJsonSchema[Any], Field(exclude=True, repr=False)] = None
+    """For a mesh: `points`, `corners`, and `fields` with a value for each facet. It is not in the JSON."""

@@ -1,0 +1,153 @@
+"""The case of the criticality analysis."""
+
+import re
+from collections.abc import Iterable
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from cracklife.analyses.case import Case, Simulation
+from cracklife.analyses.criticality.answer import CriticalityAnswer
+from cracklife.analyses.criticality.defects import Defects
+from cracklife.analyses.criticality.measured import FailedSpecimens
+from cracklife.analyses.criticality.surfaces import AnySurface, MeshSurface
+from cracklife.engine.model import Model
+from cracklife.errors import Fault, suggest
+from cracklife.mechanics.crack import Crack
+from cracklife.mechanics.geometries import AnyGeometry
+from cracklife.mechanics.loads import AnyLoading
+from cracklife.mechanics.material import Material
+from cracklife.schema import Number, Section
+from cracklife.schema.kinds import Area, Duration, Length
+from cracklife.units import STRESS, Quantity
+
+_RANDOM_PATHS = re.compile(r"defects\.\d+\.(size|crack_metric_ratio\.value)")
+# A crack that any geometry can hold, for checking the model. Each defect brings its own.
+_NOMINAL_DEPTH = 1e-6
+
+
+class CrackEnd(Section):
+    """Where a crack stops. Its start comes from `defects`."""
+
+    final: Length | None = None
+    """The `a` at which the part counts as failed."""
+
+
+class CriticalitySimulation(Simulation):
+    """The method and its accuracy."""
+
+    method: Literal["exact", "monte-carlo"] | None = None
+    """The weakest-link integral, or sampled parts. If left out: exact, unless `samples` is given."""
+    area_per_defect: Area | None = None
+    """For sampling: one defect, the largest, stands for this much surface. If left out, the limit of a small area."""
+    tolerance: Annotated[Any, Number(at_least=1e-6, at_most=0.05)] = Quantity(1e-4)
+    """The relative error of a life that the table of lives and the integral are refined to."""
+
+    @property
+    def is_sampled(self) -> bool:
+        return self.samples is not None if self.method is None else self.method == "monte-carlo"
+
+    def faults(self) -> Iterable[Fault]:
+        if not self.is_sampled:
+            given = {"samples": self.samples, "area_per_defect": self.area_per_defect, "seed": self.seed or None}
+            for key in (key for key, value in given.items() if value is not None):
+                yield Fault(key, 'is not used by the exact method; remove it, or set method = "monte-carlo"')
+
+
+class CriticalityAsk(Section):
+    """The questions."""
+
+    probabilities: tuple[Annotated[Any, Number(at_least=1e-20, below=1)], ...] = Field(
+        default=(Quantity(0.001), Quantity(0.01), Quantity(0.1), Quantity(0.5)), max_length=1000
+    )
+    """The probabilities of failure whose lives are wanted."""
+    lives: tuple[Duration, ...] = Field(default=(), max_length=1000)
+    """The lives whose probabilities of failure are wanted."""
+    limit_state: str | None = None
+    """For sampling: the population that G sets against all others. If left out, the first with strikes, or the last."""
+
+
+class Criticality(Case):
+    """Where and when a part with populations of defects fails, after DSTO-RR-0390."""
+
+    analysis: Literal["criticality"] = "criticality"
+    material: Material
+    """The material."""
+    geometry: AnyGeometry
+    """The crack that each defect starts, in a plate that carries the local stress."""
+    crack: CrackEnd = CrackEnd()
+    """Where a crack stops."""
+    loading: AnyLoading
+    """The applied stress."""
+    surface: AnySurface
+    """The surface that holds the defects, with its stress: a strip or a mesh."""
+    defects: tuple[Defects, ...] = Field(min_length=1)
+    """The populations of defects."""
+    tests: FailedSpecimens | None = None
+    """Measured outcomes."""
+    simulation: CriticalitySimulation = CriticalitySimulation()
+    """The method."""
+    ask: CriticalityAsk = CriticalityAsk()
+    """The questions."""
+
+    answer_class = CriticalityAnswer
+
+    @property
+    def names(self) -> list[str]:
+        return [defects.name for defects in self.defects]
+
+    @property
+    def model(self) -> Model:
+        crack = Crack.model_construct(a=_NOMINAL_DEPTH, final=self.crack.final)
+        return Model(self.material, self.geometry, crack, self.loading)
+
+    def takes_random(self, path: str) -> bool:
+        return _RANDOM_PATHS.fullmatch(path) is not None
+
+    def faults(self) -> Iterable[Fault]:
+        if self.loading.dimension != STRESS:
+            yield Fault("loading", "must be a stress here, since `surface` scales it to each place")
+            return
+        yield from self.model.faults()
+        for index, defects in enumerate(self.defects):
+            yield from (fault.under(f"defects.{index}") for fault in self._population_faults(defects, index))
+        known = self.loading.cycles_per()
+        for index, life in enumerate(self.ask.lives):
+            if life.dimension not in known:
+                yield Fault(f"ask.lives.{index}", f"the loading does not count {life.dimension.unit}; give cycles")
+        yield from self._limit_state_faults()
+        if self.tests is not None:
+            yield from (fault.under("tests") for fault in self._test_faults(self.tests))
+
+    def _population_faults(self, defects: Defects, index: int) -> Iterable[Fault]:
+        if defects.name in self.names[:index]:
+            yield Fault("name", f"'{defects.name}' is used twice; give each population its own name")
+        if defects.aspect_ratio is not None and not self.geometry.part_through:
+            yield Fault("aspect_ratio", f"is for a part-through crack, not a {self.geometry.type}; remove it")
+        for number, strike in enumerate(defects.strikes or ()):
+            yield from (fault.under(f"strikes.{number}") for fault in self.surface.strike_faults(strike))
+
+    def _limit_state_faults(self) -> Iterable[Fault]:
+        if (name := self.ask.limit_state) is None:
+            return
+        if not self.simulation.is_sampled or len(self.defects) < 2:
+            yield Fault("ask.limit_state", 'needs method = "monte-carlo" and at least two populations')
+        elif name not in self.names:
+            yield Fault("ask.limit_state", f"'{name}' is no population; {suggest(name, self.names)}")
+
+    def _test_faults(self, tests: FailedSpecimens) -> Iterable[Fault]:
+        yield from tests.origin_faults(self.names)
+        if "life" in tests.table and (unit := tests.table.dimensions["life"]) not in self.loading.cycles_per():
+            yield Fault("", f"the loading does not count {unit.unit}; give the lives in cycles")
+        if "position" in tests.table and isinstance(self.surface, MeshSurface):
+            yield Fault("", "a mesh has no span for the column 'position'; remove it")
+
+    def cautions(self) -> Iterable[str]:
+        from cracklife.analyses.criticality.cautions import about_inputs
+
+        return about_inputs(self)
+
+    def solve(self) -> CriticalityAnswer:
+        from cracklife.analyses.criticality.solve import solve
+
+        return solve(self)

@@ -1,0 +1,69 @@
+"""Each population of defects with its table of lives."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cracklife.analyses.criticality.defect_lives import DefectLives
+from cracklife.analyses.criticality.defects import Defects
+from cracklife.analyses.criticality.patches import Layout
+from cracklife.analyses.criticality.sizes import CrackSizes, crack_sizes
+from cracklife.engine.life_lookup import LifeTable
+from cracklife.engine.life_table import build_life_table
+from cracklife.schema.kinds import Array
+
+# Defects beyond the table are so large that the part has one with this probability, or
+# with NEGLECTED_SHARE of the smallest probability asked for if that is less.
+NEGLECTED = 1e-16
+NEGLECTED_SHARE = 1e-6
+LOWEST_STRESS_SHARE = 1e-12
+MOST_ENTRIES = 300_000
+MOST_ENTRIES_IN_ORDER = 10_000
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    defects: Defects
+    sizes: CrackSizes
+    lives: DefectLives
+    table: LifeTable
+    base_areas: Sequence[float]
+    """The size of each of its zones, in base areas."""
+
+    def failing_per_area(self, lives: Array, stresses: Array) -> Array:
+        """The mean number of defects per mm² that fail within each life (a column) at each stress (a row)."""
+        return self.sizes.count_above(self.table.size(lives, stresses)) / self.defects.base_area
+
+
+def _base_areas(defects: Defects, layout: Layout) -> list[float]:
+    zones = layout.zones(defects.strikes)
+    return [float(zone.cover(int(zone.weights.argmax()))[1].sum() / defects.base_area) for zone in zones]
+
+
+def tabulate(
+    lives_of: Sequence[tuple[Defects, DefectLives]], layout: Layout, tolerance: float, least_probability: float
+) -> list[Population]:
+    """The populations. Those whose cracks grow alike share a table."""
+    neglected = min(NEGLECTED, NEGLECTED_SHARE * least_probability)
+    sizes = [crack_sizes(defects) for defects, _ in lives_of]
+    areas = [_base_areas(defects, layout) for defects, _ in lives_of]
+    ranges = np.array([of.depth_range(neglected / max(sum(area), 1)) for of, area in zip(sizes, areas, strict=True)])
+    lowest, highest = layout.stress_range
+    stresses = max(lowest, LOWEST_STRESS_SHARE * highest), highest
+    tables: dict[object, LifeTable] = {}
+    for _, lives in lives_of:
+        if lives.kind not in tables:
+            alike = ranges[[other.kind == lives.kind for _, other in lives_of]]
+            tables[lives.kind] = build_life_table(
+                lives,
+                (float(alike.min()), float(alike.max())),
+                stresses,
+                tolerance=tolerance,
+                step=lives.step,
+                most_entries=MOST_ENTRIES_IN_ORDER if lives.follows_load_order else MOST_ENTRIES,
+            )
+    return [
+        Population(defects, of, lives, tables[lives.kind], area)
+        for (defects, lives), of, area in zip(lives_of, sizes, areas, strict=True)
+    ]

@@ -1,0 +1,212 @@
+"""The view of the criticality analysis."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from cracklife.analyses.criticality.answer import (
+    CriticalDefects,
+    CriticalityAnswer,
+    LimitState,
+    MeshOrigins,
+    StripOrigins,
+)
+from cracklife.files.mesh_writer import write_vtu
+from cracklife.report.view import Axis, Chart, Export, Fact, Series, Sheet, Trace, View
+from cracklife.units import AREA, CYCLES, LENGTH, NUMBER, STRESS
+
+SOURCES = (
+    "Crawford, Loader, Harrison and Liu, A Demonstration using Low-kt Fatigue Specimens of a Method for Predicting "
+    "the Fatigue Behaviour of Corroded Aircraft Components, DSTO-RR-0390, 2013.",
+)
+MODEL = (
+    "Each defect starts a crack that grows at the stress of its place, and the first to end its life breaks the part. "
+    "A size distribution F is that of the largest defect in its base area, so over an area A it is F^(A/base). Lives "
+    "come from a table over size and stress that refines itself. The only scatter is that of the defects: there is "
+    "none in growth rate or load, and no time to start a crack."
+)
+METHODS = {
+    "exact": "The probability of surviving N cycles is exp(−M), where M is the mean number of defects on the part that "
+    "fail within N. M is integrated over the surface, and a random strike is integrated over its position.",
+    "monte-carlo": "Each replicate is one part with its own defects and strikes. Intervals cover the sampling error "
+    "only.",
+}
+LIFE = Axis("Life", CYCLES, "log")
+
+
+def _facts(answer: CriticalityAnswer) -> Iterator[Fact]:
+    yield Fact("Median life", answer.median, CYCLES, interval=answer.median_interval)
+    for name, share in answer.shares.items() if len(answer.shares) > 1 else ():
+        yield Fact(f"Share of failures from {name}", share, interval=(answer.shares_interval or {}).get(name))
+    for row in answer.quantiles:
+        if row.probability != 0.5:
+            yield Fact(f"Life at probability {row.probability:g}", row.life, CYCLES, interval=row.life_interval)
+    if answer.never_fails > 1e-9:
+        yield Fact("Probability of never failing", answer.never_fails, interval=answer.never_fails_interval)
+    if (measured := answer.measured) is not None:
+        for name, found in measured.shares.items():
+            note = f"{found.count} of {measured.failures}; {100 * measured.confidence:g}% modified Wald interval"
+            yield Fact(f"Measured share from {name}", found.share, interval=found.share_interval, note=note)
+    if isinstance(answer.origins, MeshOrigins):
+        yield Fact("Area with 90% of the origins", answer.origins.critical_area, AREA)
+        yield Fact("Area of the surface", answer.origins.area, AREA, note=f"{answer.origins.facets:,} facets")
+    yield Fact("Method", answer.method, note=f"{answer.samples:,} replicates" if answer.samples else "")
+
+
+def _ranked(values: tuple[float, ...]) -> tuple[list[float], list[float]]:
+    """Sorted values at the plotting positions i/(n + 1) of DSTO-RR-0390, equation 20."""
+    return sorted(values), [rank / (len(values) + 1) for rank in range(1, len(values) + 1)]
+
+
+def _life_chart(answer: CriticalityAnswer) -> Chart:
+    curve = answer.curve
+    traces = [Trace("line", curve.life, curve.probability, "The part", group=len(curve.alone))]
+    shown = [probability for probability in curve.probability if probability > 0]
+    if len(curve.alone) > 1:
+        for group, (name, alone) in enumerate(curve.alone.items()):
+            kept = np.array(alone) >= min(shown, default=1)
+            lives, probabilities = np.array(curve.life)[kept].tolist(), np.array(alone)[kept].tolist()
+            traces.append(Trace("dashed", lives, probabilities, f"Only {name}", group=group))
+    if answer.measured is not None and answer.measured.life is not None:
+        traces.append(Trace("points", *_ranked(answer.measured.life), "Tests", group=len(curve.alone)))
+    return Chart("life", "When the part fails", LIFE, Axis("Probability of failure", scale="normal"), traces)
+
+
+def _strip_charts(answer: CriticalityAnswer, origins: StripOrigins) -> Iterator[Chart]:
+    traces = [
+        Trace("steps", origins.edges, [*shares, shares[-1]], name, group=group)
+        for group, (name, shares) in enumerate(origins.shares.items())
+    ]
+    position = Axis("Position", LENGTH)
+    yield Chart("origins", "Where the failures start", position, Axis("Share of failures in each bin"), traces)
+    if answer.measured is not None and answer.measured.position is not None:
+        # A test seldom says on which side of the middle it broke, so both are laid out by distance from it.
+        edges, total = np.array(origins.edges), np.sum(list(origins.shares.values()), axis=0)
+        middle, half = (edges[0] + edges[-1]) / 2, len(total) // 2
+        within = np.append(0, np.cumsum(total[half:] + total[:half][::-1]))
+        distances = tuple(abs(place - middle) for place in answer.measured.position)
+        traces = [
+            Trace("line", (edges[half:] - middle).tolist(), within.tolist(), "Predicted", group=0),
+            Trace("points", *_ranked(distances), "Tests", group=0),
+        ]
+        distance = Axis("Distance from the middle of the span", LENGTH)
+        yield Chart("distance", "Predicted and measured origins", distance, Axis("Share of failures within it"), traces)
+
+
+def _mesh_chart(origins: MeshOrigins) -> Chart:
+    picture = origins.picture
+    trace = Trace("map", picture.x, picture.y, "Probability of origin per mm²", values=picture.share_per_area)
+    caption = "Each dot is a facet; of facets that lie behind or close to each other, the likeliest is shown."
+    x, y = (Axis(name, LENGTH) for name in picture.axes)
+    return Chart("origins", "Where the failures start", x, y, [trace], caption)
+
+
+def _share_chart(answer: CriticalityAnswer) -> Iterator[Chart]:
+    if answer.measured is not None:
+        names, measured = list(answer.shares), answer.measured.shares.values()
+        low, high = zip(*(found.share_interval for found in measured), strict=True)
+        label = f"Tests, {100 * answer.measured.confidence:g}% interval"
+        traces = [
+            Trace("open", list(answer.shares.values()), names, "Predicted"),
+            Trace("points", [found.share for found in measured], names, label, low=low, high=high, interval_of="x"),
+        ]
+        share = Axis("Share of failures", limits=(-0.02, 1.02))
+        yield Chart("shares", "What starts the failures", share, Axis("Population"), traces)
+
+
+def _limit_state_chart(state: LimitState) -> Chart:
+    traces = [Trace("line", state.values, state.probability), Trace("vertical", [0.0])]
+    caption = (
+        f"G is the shortest life of all other defects less that of {state.population}. "
+        f"To the right of 0, {state.population} starts the failure."
+    )
+    return Chart("limit-state", "The limit state G", Axis("G", CYCLES), Axis("Probability of less"), traces, caption)
+
+
+def _charts(answer: CriticalityAnswer) -> Iterator[Chart]:
+    if not answer.curve.life:
+        return
+    yield _life_chart(answer)
+    if isinstance(answer.origins, StripOrigins):
+        yield from _strip_charts(answer, answer.origins)
+    else:
+        yield _mesh_chart(answer.origins)
+    yield from _share_chart(answer)
+    if answer.limit_state is not None and answer.limit_state.values:
+        yield _limit_state_chart(answer.limit_state)
+
+
+def _replicate_sheet(listed: CriticalDefects) -> Sheet:
+    columns = [
+        Series("Population", listed.population),
+        Series("Size (mm, or mm² for an area)", listed.size),
+        Series("Corrected size", listed.corrected_size, LENGTH),
+        *(Series(name.title(), cells, NUMBER if name == "facet" else LENGTH) for name, cells in listed.place.items()),
+        Series("Stress", listed.stress, STRESS),
+        Series("Life", listed.life, CYCLES),
+        *([Series("G", listed.limit_state, CYCLES)] if listed.limit_state is not None else []),
+    ]
+    return Sheet("replicates", "The critical defect of each replicate", columns, shown="csv")
+
+
+def _origin_sheet(origins: StripOrigins | MeshOrigins) -> Sheet:
+    if isinstance(origins, StripOrigins):
+        columns = [Series("From", origins.edges[:-1], LENGTH), Series("To", origins.edges[1:], LENGTH)]
+        columns += [Series(f"Share from {name}", shares) for name, shares in origins.shares.items()]
+        return Sheet("origins", "Where the failures start", columns, shown="csv")
+    spots = origins.hot_spots
+    columns = [
+        Series("Facet", [str(spot.facet) for spot in spots]),
+        *(Series(name, [spot.centre[axis] for spot in spots], LENGTH) for axis, name in enumerate("xyz")),
+        Series("Area", [spot.area for spot in spots], AREA),
+        Series("Peak stress", [spot.stress for spot in spots], STRESS),
+        Series("Share of failures", [spot.share for spot in spots]),
+    ]
+    return Sheet("hot-spots", "The facets with the most origins per area", columns, shown="report")
+
+
+def _sheets(answer: CriticalityAnswer) -> Iterator[Sheet]:
+    sampled, quantiles, failure = answer.samples is not None, answer.quantiles, answer.failure
+    columns = [
+        Series("Probability of failure", [row.probability for row in quantiles]),
+        Series("Life", [row.life for row in quantiles], CYCLES),
+        *([Series("95% interval", [row.life_interval for row in quantiles], CYCLES)] if sampled else []),
+    ]
+    yield Sheet("quantiles", "Lives", columns, shown="report")
+    if failure:
+        columns = [
+            Series("Life", [row.life for row in failure], CYCLES),
+            Series("Probability of failure", [row.probability for row in failure]),
+            *([Series("95% interval", [row.probability_interval for row in failure])] if sampled else []),
+        ]
+        yield Sheet("failure", "Probabilities of failure", columns)
+    yield _origin_sheet(answer.origins)
+    columns = [Series("Life", answer.curve.life, CYCLES), Series("Probability of failure", answer.curve.probability)]
+    columns += [Series(f"Only {name}", alone) for name, alone in answer.curve.alone.items()]
+    yield Sheet("curve", "The life distribution", columns, shown="csv")
+    if answer.replicates is not None:
+        yield _replicate_sheet(answer.replicates)
+
+
+def _accuracy(answer: CriticalityAnswer) -> str:
+    accuracy = answer.accuracy
+    text = f"The table has {accuracy.table_entries:,} lives, and a relative error of at most {accuracy.table:.1e}."
+    if accuracy.life is None or accuracy.shares is None:
+        return text
+    return (
+        f"{text} When every step of the integral was last halved, no life changed by more than {accuracy.life:.1e} "
+        f"of itself and no share by more than {accuracy.shares:.1e}."
+    )
+
+
+def view(answer: CriticalityAnswer) -> View:
+    facets = answer.facet_results
+    return View(
+        facts=list(_facts(answer)),
+        charts=list(_charts(answer)),
+        sheets=list(_sheets(answer)),
+        exports=[] if facets is None else [Export("origins.vtu", partial(write_vtu, results=facets))],
+        method=[MODEL, METHODS[answer.method], _accuracy(answer)],
+        sources=SOURCES,
+    )
