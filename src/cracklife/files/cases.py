@@ -1,17 +1,24 @@
 """From a case file or a mapping to a checked case with its tables."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
+
+from pydantic import TypeAdapter
 
 from cracklife.analyses import case_class
 from cracklife.analyses.case import Case
 from cracklife.errors import Fault, InputError
 from cracklife.files.document import Document, read_document
 from cracklife.files.tables import read_table
-from cracklife.schema import Section, Tabular, sections, with_values
+from cracklife.schema import Section, Table, Tabular, sections, with_values
 
 S = TypeVar("S", bound=Section)
+
+FORMAT: int = get_args(Case.model_fields["format"].annotation)[-1]
+_READING_KEYS = set(Tabular.model_fields) - {"file", "data"}
 
 
 def read_case(path: str | Path) -> Case:
@@ -23,23 +30,117 @@ def read_case(path: str | Path) -> Case:
 def build_case(values: Mapping[str, Any], folder: str | Path = ".", document: Document | None = None) -> Case:
     """The case that `values` describe, checked, with its tables. `document` gives faults their file and line."""
     document = document or Document({})
+    binder = _Binder(folder, document.tables)
     with document.locating():
-        case: Case = prepare(case_class(values.get("analysis"))(**values), folder)
+        _refuse_newer_format(values.get("format"))
+        kind = case_class(values.get("analysis"))
+        try:
+            case: Case = kind(**{str(key): value for key, value in values.items()})
+        except InputError as error:
+            binder.faults += _without_echoes(error.faults)
+            for path, section in _sound_sections(kind, values, ""):
+                binder.check_around_faults(binder.bind(section, path), path)
+            raise InputError(binder.faults) from None
+        case = binder.bind(case)
+        if binder.faults:
+            binder.check_around_faults(case)
+            raise InputError(binder.faults)
         case.check()
     return case
 
 
 def prepare(case: S, folder: str | Path = ".") -> S:
-    """A copy of a case, or of any section, with every table read."""
-    faults: list[Fault] = []
-    for path in [path for path, section in sections(case) if isinstance(section, Tabular)]:
-        section = dict(sections(case))[path]
-        assert isinstance(section, Tabular)
-        if section._table is None and (section.has_table or section.needs_table()):
-            try:
-                case = with_values(case, {path: section.with_table(read_table(section, folder))})
-            except InputError as error:
-                faults.extend(fault.under(path) for fault in error.faults)
-    if faults:
-        raise InputError(faults)
+    """A copy of a case, or of any section, with every table and mesh read."""
+    binder = _Binder(folder, {})
+    case = binder.bind(case)
+    if binder.faults:
+        raise InputError(binder.faults)
     return case
+
+
+class _Binder:
+    """Reads the files of sections, and gathers the faults of all of them."""
+
+    def __init__(self, folder: str | Path, tables: dict[Any, Table]) -> None:
+        self.folder, self.tables = folder, tables
+        self.faults: list[Fault] = []
+        self.unsound: set[str] = set()
+
+    def bind(self, root: S, at: str = "") -> S:
+        # Outer sections come first, so that a bound copy of one does not undo the binding of those inside it.
+        for path, section in reversed(list(sections(root))):
+            try:
+                bound = self._bound(section)
+            except InputError as error:
+                self._note(_joined(at, path), error.faults)
+            else:
+                root = root if bound is section else with_values(root, {path: bound})
+        return root
+
+    def check_around_faults(self, root: Section, at: str = "") -> None:
+        """Check each section that has no fault inside it, since its checks rely on its parts."""
+        for path, section in sections(root, at):
+            if path and not any(f"{inner}.".startswith(f"{path}.") for inner in self.unsound):
+                self._note(path, tuple(section.faults()))
+
+    def _note(self, path: str, faults: tuple[Fault, ...]) -> None:
+        if faults:
+            self.unsound.add(path)
+            self.faults += (fault.under(path) for fault in faults)
+
+    def _bound(self, section: Any) -> Any:
+        if hasattr(section, "with_facets") and not section.has_facets:
+            from cracklife.files.mesh import read_facets
+
+            return section.with_facets(read_facets(section, self.folder))
+        if not isinstance(section, Tabular) or section._table is not None:
+            return section
+        if section.has_table or section.needs_table():
+            return section.with_table(self._table(section))
+        if idle := sorted(key for key in _READING_KEYS if getattr(section, key) is not None):
+            raise InputError(Fault(key, "has no table to apply to; add `file`, or delete it") for key in idle)
+        return section
+
+    def _table(self, section: Tabular) -> Table:
+        if section.data is not None:
+            return read_table(section, self.folder)
+        key = (str(self.folder), section.file, section.wanted(), repr(section.model_dump(include=_READING_KEYS)))
+        if key not in self.tables:
+            self.tables[key] = read_table(section, self.folder)
+        return self.tables[key]
+
+
+def _joined(parent: str, path: str) -> str:
+    return ".".join(filter(None, (parent, path)))
+
+
+def _refuse_newer_format(given: object) -> None:
+    if isinstance(given, int) and given > FORMAT:
+        raise InputError(Fault("format", f"is newer than format {FORMAT}, which this version reads; update cracklife"))
+
+
+def _without_echoes(faults: tuple[Fault, ...]) -> list[Fault]:
+    """A misspelt key is one mistake, though it leaves both an unknown key and a missing one."""
+    meant = set()
+    for fault in faults:
+        if nearest := re.fullmatch(r"unknown key; did you mean '(\w+)'\?", fault.message):
+            meant.add(replace(fault, field=nearest[1]).under(fault.field.rpartition(".")[0]).field)
+    return [fault for fault in faults if not (fault.field in meant and fault.message.startswith("is missing"))]
+
+
+def _sound_sections(kind: type[Section], values: Mapping[str, Any], at: str) -> Iterator[tuple[str, Section]]:
+    """The sections that can be built from `values`, although the whole cannot."""
+    for name, field in kind.model_fields.items():
+        given, path = values.get(name), _joined(at, name)
+        if not isinstance(given, Mapping | Section | list | tuple):
+            continue
+        try:
+            built = TypeAdapter(field.rebuild_annotation()).validate_python(given)
+        except ValueError:
+            for inner in (field.annotation, *get_args(field.annotation)):
+                if isinstance(given, Mapping) and isinstance(inner, type) and issubclass(inner, Section):
+                    yield from _sound_sections(inner, given, path)
+                    break
+            continue
+        members = {f"{path}.{i}": each for i, each in enumerate(built)} if isinstance(built, tuple) else {path: built}
+        yield from ((where, member) for where, member in members.items() if isinstance(member, Section))

@@ -1,6 +1,6 @@
 """A case file as plain TOML values, with the line of each key."""
 
-import tomllib
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -8,6 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from cracklife.errors import Fault, InputError
+from cracklife.files import toml_text
+from cracklife.files.limits import MAX_CASE_BYTES
+from cracklife.files.source import encoding_of, find_file, is_western, read_bytes
 from cracklife.schema import Table
 
 
@@ -31,7 +34,7 @@ class Document:
 
     def locate(self, fault: Fault) -> Fault:
         """The fault with this file and its line, unless it lies in another file."""
-        return fault if fault.file else replace(fault, file=self.name, line=self.line_of(fault.field))
+        return fault if fault.file else replace(fault, file=self.name, line=fault.line or self.line_of(fault.field))
 
     @contextmanager
     def locating(self) -> Iterator[None]:
@@ -43,7 +46,19 @@ class Document:
 
 
 def read_document(path: str | Path) -> Document:
-    try:
-        return Document(tomllib.loads(Path(path).read_text("utf-8-sig")), Path(path).parent, str(path))
-    except (OSError, ValueError) as error:
-        raise InputError(Fault("", str(error), str(path))) from None
+    """The values in a case file, unchecked."""
+    found = find_file(str(path), ".")
+    with Document({}, name=str(path)).locating():
+        values, lines = toml_text.parse(_text(read_bytes(found, MAX_CASE_BYTES)))
+        if not values:
+            raise InputError("is empty; `cracklife example` lists cases to start from")
+    return Document(values, found.parent, str(path), lines)
+
+
+def _text(raw: bytes) -> str:
+    encoding = encoding_of(raw)
+    # A case has no key for its own encoding, so the only guess made is Notepad's Western code page.
+    if encoding.guessed and not (is_western(raw) and raw.decode("utf-8", "ignore").isascii()):
+        line = raw.decode("utf-8", "replace").partition("\ufffd")[0].count("\n") + 1
+        raise InputError(Fault("", "is not in UTF-8 here; save the file with the encoding UTF-8", line=line))
+    return re.sub(r"\r\n?", "\n", raw.decode(encoding.name).lstrip("\ufeff"))

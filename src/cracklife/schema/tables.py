@@ -26,7 +26,7 @@ class Column:
     required: bool = True
     aliases: tuple[str, ...] = ()
     unit: str | None = None
-    """The unit where the file names none."""
+    """The unit that the case gives. A header that names another is refused."""
     censors: str | None = None
     """The flag column that a cell such as `>1e7` sets."""
 
@@ -49,8 +49,8 @@ class Table:
     others: Mapping[str, NDArray[Any]] = field(default_factory=dict)
     """The further columns of a wide table, by header; `dimensions` has theirs under the name of the spec's `others`."""
     source: str = "data"
-    lines: NDArray[np.int64] | None = None
-    """Each row's line in the file."""
+    lines: NDArray[np.intc] | None = None
+    """Each row's line in the file, or its row on the sheet."""
     sha256: str = ""
     read_as: tuple[str, ...] = ()
     """How the file was read, for the report."""
@@ -66,17 +66,33 @@ class Table:
 
     def fault(self, row: int, message: str) -> Fault:
         """A fault at a row, counted from 0."""
-        return Fault("", message, self.source, int(row + 1 if self.lines is None else self.lines[row]))
+        if self.lines is not None:
+            return Fault("", message, self.source, int(self.lines[row]))
+        message = f"row {row + 1}: {message}"
+        return Fault("data", message) if self.source == "data" else Fault("", message, self.source)
+
+
+def _name_or_number(given: Any) -> Any:
+    if isinstance(given, bool) or not isinstance(given, str | int) or (isinstance(given, int) and given < 1):
+        raise InputError("give a name in quotes, or a number counted from 1")
+    return given
+
+
+def _cell_as_text(given: Any) -> Any:
+    return str(given).lower() if isinstance(given, bool | int) else given
+
+
+NameOrNumber = Annotated[str | int, BeforeValidator(_name_or_number)]
 
 
 class ColumnMap(Section):
     """Where to find a column under a foreign header, and its unit."""
 
-    name: str | None = None
-    """The column's header in the file."""
+    name: NameOrNumber | None = None
+    """The column's header in the file, or its number from 1; "" says that the file has no such column."""
     unit: str | None = None
     """Its unit, where the header gives none."""
-    when: str | None = None
+    when: Annotated[str | None, BeforeValidator(_cell_as_text)] = None
     """For a yes/no column: the text that means yes."""
 
 
@@ -99,7 +115,7 @@ class Tabular(Section):
     """The table itself in place of a file: a list under each header, such as `{ "a [mm]" = [1, 2] }`."""
     columns: dict[str, ColumnMap] | None = None
     """Maps a column to a foreign header: `columns.NAME = { name, unit }`."""
-    sheet: str | int | None = None
+    sheet: NameOrNumber | None = None
     """The sheet of a workbook, by name or counted from 1."""
     delimiter: str | None = None
     """What parts the cells, where the file leaves doubt."""
@@ -107,6 +123,8 @@ class Tabular(Section):
     """The decimal mark, where the file leaves doubt."""
     encoding: str | None = None
     """The text encoding, such as "cp1252", where the file leaves doubt."""
+    file_format: Literal["nasgro", "easigrow"] | None = None
+    """The tool that wrote the file, where the file leaves doubt."""
 
     _table: Table | None = PrivateAttr(default=None)
 

@@ -1,0 +1,120 @@
+"""The one table reader. Each format gives a `Grid`, from which `assemble` takes the columns that a section wants."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from cracklife.errors import Fault, InputError, suggest
+from cracklife.files.limits import MAX_ROWS, MAX_TABLE_BYTES, MAX_UNPACKED_BYTES
+from cracklife.files.source import encoding_of, find_file, read_bytes
+from cracklife.files.tables import afgrow, arrays, delimited, plain_formats, workbook
+from cracklife.files.tables.assemble import assemble
+from cracklife.files.tables.body import TOO_MANY_ROWS
+from cracklife.files.tables.grid import SAMPLE_ROWS, Grid, Request
+from cracklife.schema import Table, Tabular
+
+
+def read_table(section: Tabular, folder: str | Path = ".") -> Table:
+    """The table of a section, from its `file`, found from `folder`, or from its `data`."""
+    request = Request(section.wanted(), section.columns or {}, section.decimal)
+    if faults := list(_key_faults(section, request)):
+        raise InputError(faults)
+    if section.file is None:
+        try:
+            _allow_only(section, "inline data", "decimal")
+            return assemble(arrays.read_inline(section.data or {}), request)
+        except InputError as error:
+            raise InputError(_placed(fault, None, has_lines=False) for fault in error.faults) from None
+    try:
+        path = find_file(section.file, folder)
+    except InputError as error:
+        raise InputError(fault.under("file") for fault in error.faults) from None
+    raw = b""
+    try:
+        raw = read_bytes(path, MAX_TABLE_BYTES)
+        table = assemble(_grid(raw, path.suffix.lower(), section, request), request)
+    except InputError as error:
+        has_lines = not raw.startswith(arrays.NPY_MARK)
+        raise InputError(_placed(fault, section.file, has_lines) for fault in error.faults) from None
+    return replace(table, source=section.file, sha256=hashlib.sha256(raw).hexdigest())
+
+
+def _placed(fault: Fault, file: str | None, has_lines: bool) -> Fault:
+    """A fault that names a key lies in the case; any other lies in the table."""
+    if fault.field:
+        return replace(fault, message=f"{fault.message} (for {file})" if file else fault.message)
+    if fault.line and not has_lines:
+        fault = Fault("", f"row {fault.line}: {fault.message}")
+    return replace(fault, file=file) if file else fault.under("data")
+
+
+def _key_faults(section: Tabular, request: Request) -> Iterator[Fault]:
+    if not section.has_table:
+        yield Fault("file", "is missing; name the table's file, or give the table as `data`")
+    if section.file is not None and section.data is not None:
+        yield Fault("data", "cannot stand beside `file`; keep one")
+    columns = {column.name: column for column in (*request.spec.columns, request.spec.others) if column}
+    for name, mapped in request.maps.items():
+        column = columns.get(name)
+        if column is None:
+            yield Fault(f"columns.{name}", f"unknown column; {suggest(name, columns)}")
+            continue
+        if mapped.unit is not None and column.kind != "number":
+            yield Fault(f"columns.{name}.unit", "applies only to a column of numbers; delete it")
+        if mapped.when is not None and column.kind != "flag":
+            yield Fault(f"columns.{name}.when", "applies only to a yes/no column; delete it")
+        if mapped.name is not None and column is request.spec.others:
+            yield Fault(f"columns.{name}.name", f"cannot be set, as every further column holds '{name}'; delete it")
+        if mapped.name is None and mapped.when is None and mapped.unit is None:
+            yield Fault(f"columns.{name}", "says nothing; give its `name` or `unit`")
+
+
+def _allow_only(section: Tabular, kind: str, *keys: str) -> None:
+    options = ("sheet", "delimiter", "decimal", "encoding", "file_format")
+    if idle := [key for key in options if key not in keys and getattr(section, key) is not None]:
+        raise InputError(Fault(key, f"does not apply to {kind}; delete it") for key in idle)
+
+
+def _grid(raw: bytes, suffix: str, section: Tabular, request: Request) -> Grid:
+    """The content tells the format, since an export named .xls is often text."""
+    if raw.startswith(arrays.NPY_MARK):
+        _allow_only(section, "a NumPy array")
+        return arrays.read_npy(raw)
+    if raw.startswith((workbook.ZIP_MARK, workbook.XLS_MARK)):
+        _allow_only(section, "a workbook", "sheet", "decimal")
+        return workbook.read_workbook(raw, request, section.sheet)
+    _allow_only(section, "a text file", "delimiter", "decimal", "encoding", "file_format")
+    if max(raw.count(b"\n"), raw.count(b"\r")) > MAX_ROWS + SAMPLE_ROWS:
+        raise InputError(TOO_MANY_ROWS)
+    encoding = encoding_of(raw, section.encoding)
+    lines = delimited.Lines(raw, encoding.name)
+    if lines.stream().read(1000).lstrip("\ufeff \t\n").startswith(("<?xml", "<!")) or suffix in (".spx", ".lkpx"):
+        _allow_only(section, "an XML file", "decimal", "encoding")
+        if len(raw) > MAX_UNPACKED_BYTES:
+            raise InputError(f"is past the limit of {MAX_UNPACKED_BYTES / 1e6:,.0f} MB for XML; save it as CSV")
+        grid = afgrow.read_xml(lines.stream().read().lstrip("\ufeff \t\n"))
+    else:
+        grid = _text_grid(lines, suffix, section, request)
+    guess = " (a guess; set `encoding` if names look wrong)" if encoding.guessed else ""
+    grid.notes.insert(0, f"text in {encoding.name}{guess}")
+    return grid
+
+
+def _text_grid(lines: delimited.Lines, suffix: str, section: Tabular, request: Request) -> Grid:
+    head = delimited.head_of(lines)
+    if not any(line.strip() for line in head):
+        raise InputError("is empty; is it the right file?")
+    takes_rates = request.wants("rate") and request.spec.others is not None
+    if section.file_format:
+        _allow_only(section, f"the format '{section.file_format}'", "decimal", "encoding", "file_format")
+    if section.file_format == "nasgro":
+        return plain_formats.read_nasgro(lines, head)
+    if section.file_format == "easigrow":
+        return plain_formats.read_rate_table(lines, head) if takes_rates else plain_formats.read_sequence(lines)
+    if section.delimiter is None:
+        if takes_rates and plain_formats.is_rate_table(head):
+            return plain_formats.read_rate_table(lines, head)
+        if suffix == ".sub" or (request.wants("max", "min") and afgrow.is_sub(head)):
+            return afgrow.read_sub(lines)
+    return delimited.read_text(lines, head, request, section.delimiter)

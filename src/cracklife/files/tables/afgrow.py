@@ -1,0 +1,114 @@
+"""AFGROW's spectra (.sub, .spx) and rate tables (.lkpx), as third-party readers describe them."""
+
+import re
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from cracklife.errors import InputError
+from cracklife.files.limits import MAX_COLUMNS
+from cracklife.files.tables.cells import Cell, quoted
+from cracklife.files.tables.delimited import SPACES, Lines, batches
+from cracklife.files.tables.grid import SAMPLE_ROWS, Grid, Row, RowBatch, refusal
+from cracklife.files.tables.headings import Heading
+from cracklife.files.tables.layout import is_remark
+from cracklife.files.tables.xml_events import Element, elements
+
+CYCLE_HEADINGS = [Heading.of(name) for name in ("max", "min", "count")]
+_SUB_START = re.compile(r"\s*\d{1,9}[ \t]+\d{1,9}\s*")
+
+
+def is_sub(head: list[str]) -> bool:
+    """Whether a text starts with the number of a sub-spectrum and of its levels, and then a level."""
+    lines = list(islice((line for line in head if line.strip() and not line.lstrip().startswith("#")), 2))
+    return len(lines) == 2 and bool(_SUB_START.fullmatch(lines[0])) and len(lines[1].split()) == 3
+
+
+def read_sub(lines: Lines) -> Grid:
+    sample = list(islice(_levels(lines), SAMPLE_ROWS))
+    return Grid(
+        CYCLE_HEADINGS, sample, [RowBatch(_levels(lines))], ["AFGROW sub-spectra, in the order of the file"], SPACES
+    )
+
+
+def _levels(lines: Lines) -> Iterator[Row]:
+    opening, due = Row(0, []), 0
+    for row in (row for batch in batches(lines, 1, SPACES, 3) for row in batch.rows()):
+        if not row.width or is_remark(row):
+            continue
+        opens = _SUB_START.fullmatch(" ".join(map(str, row.cells)))
+        if due and row.width == 3:
+            due -= 1
+            yield row
+        elif opens and not due:
+            opening, due = row, int(row.cells[1])
+        elif due:
+            raise refusal(
+                row.line, f"must be a level, 'max min cycles', as line {opening.line} promises {due} more; mend one"
+            )
+        else:
+            mend = f"mend the number of levels on line {opening.line}" if opening.line else "add that line"
+            raise refusal(row.line, f"must open a sub-spectrum with its number and its number of levels; {mend}")
+    if due:
+        raise refusal(
+            opening.line, f"promises {opening.cells[1]} levels, but the file ends {due} short; is it cut off?"
+        )
+
+
+def read_xml(text: str) -> Grid:
+    levels: list[Row] = []
+    table = _RateTable()
+    for element in elements(text):
+        if element.name == "B" and any(name == "SubSpectrum" for name, _ in element.parents):
+            levels.append(Row(element.line, [element.attributes.get(key, "").strip() for key in ("Mx", "Mn", "C")]))
+        elif any(name == "PropertyData" and given.get("property") == "tlookup" for name, given in element.parents):
+            table.add(element)
+    if levels:
+        return _grid(CYCLE_HEADINGS, levels, "AFGROW XML spectrum, sub-spectra in the order of the file")
+    if table.rows:
+        return table.grid()
+    raise InputError("is XML, but no AFGROW spectrum (.spx) or rate table (.lkpx); save the table as CSV")
+
+
+def _grid(headings: list[Heading], rows: list[Row], note: str) -> Grid:
+    return Grid(headings, rows[:SAMPLE_ROWS], [RowBatch(rows)], [note])
+
+
+class _RateTable:
+    """Gathers the fields and rows of an .lkpx file. Field 1 is da/dN; the others are ΔK at one R each."""
+
+    def __init__(self) -> None:
+        self.ratios: dict[int, str] = {}
+        self.rows: list[tuple[int, dict[int, str]]] = []
+        self._cells: dict[int, str] = {}
+
+    def add(self, element: Element) -> None:
+        if element.name == "Field" and element.attributes.get("property", "").startswith("r_"):
+            self.ratios[self._position(element, self.ratios)] = element.attributes["property"][2:]
+        elif element.name == "FieldData":
+            position = self._position(element, self._cells) if "pos" in element.attributes else len(self._cells) + 1
+            self._cells[position] = element.text
+        elif element.name == "row":
+            self.rows.append((element.line, self._cells))
+            self._cells = {}
+
+    @staticmethod
+    def _position(element: Element, taken: Iterable[int]) -> int:
+        given = element.attributes.get("pos", "").strip()
+        if not re.fullmatch(r"[0-9]{1,5}", given) or int(given) > MAX_COLUMNS:
+            raise refusal(element.line, f"{element.name} has the position {quoted(given)}; give a whole number")
+        if int(given) in taken:
+            raise refusal(element.line, f"repeats the position {given}; keep one material in the file")
+        return int(given)
+
+    def grid(self) -> Grid:
+        positions = [1, *sorted(self.ratios)]
+        if len(positions) == 1 or positions[1] <= 1:
+            raise InputError("needs fields such as property='r_0.1' from position 2 on; save the table again")
+        rows = []
+        for line, cells in self.rows:
+            if unknown := cells.keys() - set(positions):
+                raise refusal(line, f"has a value at position {min(unknown)}, for which no field gives an R; add it")
+            values: list[Cell] = [cells.get(position, "") for position in positions]
+            rows.append(Row(line, values))
+        headings = [Heading.of("rate"), *(Heading.of(f"R={self.ratios[position]}") for position in positions[1:])]
+        return _grid(headings, rows, "AFGROW rate table")

@@ -1,0 +1,105 @@
+"""Tables that are columns already: NumPy's .npy files, and a section's inline `data`."""
+
+import io
+import math
+import warnings
+from collections.abc import Mapping, Sequence
+from itertools import islice
+from tokenize import TokenError
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cracklife.errors import InputError
+from cracklife.files.limits import MAX_COLUMNS, MAX_ROWS
+from cracklife.files.tables.body import TOO_MANY_ROWS
+from cracklife.files.tables.cells import Cell, quoted
+from cracklife.files.tables.grid import SAMPLE_ROWS, ArrayBatch, Grid
+from cracklife.files.tables.headings import Heading
+from cracklife.units import Quantity
+
+NPY_MARK = b"\x93NUMPY"
+_BATCH_ROWS = 2**16
+
+
+def _grid(headings: list[Heading], columns: Sequence[NDArray[Any]], note: str) -> Grid:
+    count = len(columns[0]) if columns else 0
+
+    def batch(start: int) -> ArrayBatch:
+        stop = min(start + _BATCH_ROWS, count)
+        return ArrayBatch([column[start:stop] for column in columns], np.arange(start + 1, stop + 1))
+
+    sample = list(islice(batch(0).rows(), SAMPLE_ROWS))
+    return Grid(headings, sample, map(batch, range(0, count, _BATCH_ROWS)), [note], has_lines=False)
+
+
+def read_npy(raw: bytes) -> Grid:
+    values = _array(raw)
+    if values.ndim == 2 and len(values) == 1:
+        values = values[0]
+    if values.dtype.names:
+        headings = [Heading.of(name) for name in values.dtype.names]
+        columns = [values[name] for name in values.dtype.names]
+    elif values.ndim == 2 and values.shape[1] > MAX_COLUMNS:
+        raise InputError(f"is past the limit of {MAX_COLUMNS:,} columns; save it transposed, with a row for each point")
+    else:
+        columns = list(values.T) if values.ndim == 2 else [values]
+        headings = [Heading()] * len(columns)
+    if not all(column.ndim == 1 and column.dtype.kind in "iufbS" for column in columns):
+        raise InputError(
+            f"holds {quoted(str(values.dtype))} in the shape {values.shape}; save a column of real numbers"
+        )
+    return _grid(headings, columns, "NumPy array")
+
+
+def _array(raw: bytes) -> NDArray[Any]:
+    """Unlike `np.load`, this copies nothing, and checks the shape before it makes room for it."""
+    stream = io.BytesIO(raw)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            is_first_version = np.lib.format.read_magic(stream) == (1, 0)
+            read_header = (
+                np.lib.format.read_array_header_1_0 if is_first_version else np.lib.format.read_array_header_2_0
+            )
+            shape, by_columns, dtype = read_header(stream)
+        if dtype.hasobject:
+            raise InputError("holds Python objects, which are never loaded; save an array of numbers")
+        if max(shape, default=0) > MAX_ROWS:
+            raise InputError(TOO_MANY_ROWS)
+        if min(shape, default=1) < 1:
+            raise InputError("has no rows of data; is it the right file?")
+        return np.frombuffer(raw, dtype, math.prod(shape), stream.tell()).reshape(
+            shape, order="F" if by_columns else "C"
+        )
+    except InputError:
+        raise
+    except (ValueError, TypeError, SyntaxError, OverflowError, TokenError):
+        raise InputError("is a damaged or cut-off .npy file; save it again") from None
+
+
+def read_inline(data: Mapping[str, list[Any]]) -> Grid:
+    if len({len(cells) for cells in data.values()}) > 1:
+        lengths = ", ".join(f"{quoted(header)} has {len(cells)}" for header, cells in data.items())
+        raise InputError(f"needs lists of one length, but {lengths}")
+    return _grid(
+        [Heading.of(header) for header in data], [_column(cells) for cells in data.values()], "given in the case"
+    )
+
+
+def _column(cells: list[Any]) -> NDArray[Any]:
+    if set(map(type, cells)) <= {float, np.float64}:
+        return np.array(cells, float)
+    converted = [_cell(cell) for cell in cells]
+    return np.array(converted, float if set(map(type, converted)) == {float} else object)
+
+
+def _cell(given: Any) -> Cell:
+    if isinstance(given, Quantity):
+        return given.written()
+    if isinstance(given, int | float | np.integer | np.floating) and not isinstance(given, bool):
+        try:
+            return float(given)
+        except OverflowError:
+            return math.inf
+    return "" if given is None else str(given)

@@ -1,0 +1,60 @@
+"""Workbooks, written by other libraries than the one that reads them."""
+
+import io
+
+import numpy as np
+import openpyxl
+import xlwt
+from odf import opendocument, table, text
+
+
+def _saved(save):
+    stream = io.BytesIO()
+    save(stream)
+    return stream.getvalue()
+
+
+def xlsx(sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    return _saved(book.save)
+
+
+def xls(sheets):
+    book = xlwt.Workbook()
+    for name, rows in sheets.items():
+        sheet = book.add_sheet(name)
+        for down, row in enumerate(rows):
+            for across, cell in enumerate(row):
+                if cell is not None:
+                    sheet.write(down, across, cell)
+    return _saved(book.save)
+
+
+def ods(sheets):
+    book = opendocument.OpenDocumentSpreadsheet()
+    for name, rows in sheets.items():
+        sheet = table.Table(name=name)
+        for row in rows:
+            line = table.TableRow()
+            for cell in row or [None]:
+                line.addElement(_ods_cell(cell))
+            sheet.addElement(line)
+        book.spreadsheet.addElement(sheet)
+    return _saved(book.save)
+
+
+def _ods_cell(value):
+    if not isinstance(value, str):
+        return table.TableCell() if value is None else table.TableCell(valuetype="float", value=value)
+    cell = table.TableCell(valuetype="string")
+    cell.addElement(text.P(text=value))
+    return cell
+
+
+def npy(values):
+    return _saved(lambda stream: np.save(stream, values))
