@@ -14,11 +14,14 @@ DIGITS = 6
 _WITH_UNIT = ("mean", "sd", "median", "scale", "location", "lower", "upper")
 
 
+def dimension_of_parameter(name: str, dimension: Dimension) -> Dimension:
+    """The dimension of a parameter of a distribution whose values have `dimension`."""
+    return dimension if name in _WITH_UNIT else NUMBER
+
+
 def distribution(dist: str, parameters: Mapping[str, float], dimension: Dimension = NUMBER) -> dict[str, Any]:
     """A distribution as a case holds it, from parameters in internal units."""
-    with_units = {
-        name: Quantity(value, dimension if name in _WITH_UNIT else NUMBER) for name, value in parameters.items()
-    }
+    with_units = {name: Quantity(value, dimension_of_parameter(name, dimension)) for name, value in parameters.items()}
     return {"dist": dist, **with_units}
 
 

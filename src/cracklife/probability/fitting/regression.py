@@ -20,6 +20,7 @@ _MAX_STEPS = 400
 _NEGLIGIBLE_GAIN = 1e-9
 _DIFFERENCE = 1e-6
 _MOST_DAMPING = 1e8
+_FAR_OFFSET = 50
 # An interval that has not closed after this many doublings of its usual width is open.
 _PROFILE_DOUBLINGS = 7
 
@@ -28,6 +29,14 @@ def _inverse(information: Array) -> Array:
     """The pseudo-inverse, scaled so that the units of the parameters do not decide what is singular."""
     sizes = np.sqrt(np.maximum(np.diag(information), 1e-300))
     return np.linalg.pinv(information / sizes / sizes[:, None], 1e-13, hermitian=True) / sizes / sizes[:, None]
+
+
+def _noncentral_t(freedom: Array, offset: Array, level: float) -> Array:
+    """The quantile. Far from the centre SciPy's series is slow or fails, and there the t is offset/χ."""
+    is_far = ~(np.abs(offset) < _FAR_OFFSET * np.sqrt(freedom))
+    limit = offset * np.sqrt(freedom / chdtri(freedom, np.where(offset > 0, level, 1 - level)))
+    quantile = nctdtrit(freedom, np.where(is_far, 0, offset), level)
+    return np.where(is_far | np.isnan(quantile), limit, quantile)
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,13 +111,16 @@ class Regression:
             parameters, height, damping = trial, trial_height, damping / 10
         return parameters, height, False
 
-    def fit(self, starts: Iterable[Any]) -> "RegressionFit":
-        """The highest maximum that is reached from any of `starts`."""
+    def maxima(self, starts: Iterable[Any]) -> list["RegressionFit"]:
+        """The maxima that are reached from `starts`, the highest first. Raises `FitError` if there is none."""
         ends = [self.climb(start) for start in starts]
         maxima = [RegressionFit(self, parameters, height) for parameters, height, is_maximum in ends if is_maximum]
         if not maxima:
             raise FitError("the search for its maximum likelihood did not converge")
-        return max(maxima, key=lambda maximum: maximum.log_likelihood)
+        return sorted(maxima, key=lambda maximum: -maximum.log_likelihood)
+
+    def fit(self, starts: Iterable[Any]) -> "RegressionFit":
+        return self.maxima(starts)[0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,7 +136,7 @@ class RegressionFit:
         return _inverse(self.regression.derivatives(self.parameters)[1])
 
     @property
-    def _freedom(self) -> tuple[int, int]:
+    def freedom(self) -> tuple[int, int]:
         """The number of exact values, and what the mean leaves of it."""
         count = len(self.regression.sample.exact)
         return count, max(count - self.regression.mean_parameters, 1)
@@ -136,7 +148,7 @@ class RegressionFit:
 
     def interval(self, index: int, confidence: float) -> tuple[float, float]:
         """The profile-likelihood interval of one parameter; an end that the data leave open is infinite."""
-        count, freedom = self._freedom
+        count, freedom = self.freedom
         drop = count / 2 * math.log1p(stdtrit(freedom, (1 + confidence) / 2) ** 2 / freedom)
         width = math.sqrt(2 * drop * self.covariance[index, index]) or 1.0
         width = min(width, 10 * max(abs(self.parameters[index]), 1e-3))
@@ -179,18 +191,20 @@ class RegressionFit:
             np.einsum("in,ij,jn->n", left, self.covariance, right)
             for left, right in ((of_mean, of_mean), (of_mean, of_log_sd), (of_log_sd, of_log_sd))
         )
-        count, freedom = self._freedom
+        count, freedom = self.freedom
         kept = freedom / count
         error = np.sqrt(np.maximum(of_means - mixed**2 / of_log_sds, 1e-300))
         return mean, sd / math.sqrt(kept), np.maximum(kept / (2 * of_log_sds), 0.5), -mixed / of_log_sds, error
 
     @np.errstate(all="ignore")
-    def value_bound(self, conditions: Any, z: float, level: float) -> Array:
-        """What mean + z·sd stays under with confidence `level`, by the noncentral t."""
+    def value_bound(self, conditions: Any, z: Any, level: float) -> Array:
+        """What mean + z·sd stays under with confidence `level`, by the noncentral t. `z` may be a column."""
         mean, sd, freedom, pivot, error = self._errors(conditions)
-        count, left = self._freedom
+        count, left = self.freedom
         centre = mean + pivot * sd * math.sqrt(left / count)
-        return np.where(mean == np.inf, np.inf, centre + sd * error * nctdtrit(freedom, (z - pivot) / error, level))
+        return np.where(
+            mean == np.inf, np.inf, centre + sd * error * _noncentral_t(freedom, (z - pivot) / error, level)
+        )
 
     @np.errstate(all="ignore")
     def sd_bound(self, conditions: Any, level: float) -> Array:

@@ -1,0 +1,125 @@
+"""The sections of a `fit-distribution` case."""
+
+from collections.abc import Iterable
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from cracklife.analyses.answer import CONFIDENCE
+from cracklife.analyses.case import Case, Simulation
+from cracklife.analyses.fit_distribution.answer import DistributionAnswer
+from cracklife.analyses.fit_distribution.solve import solve
+from cracklife.analyses.specimens import LIFE, MAX, RUNOUT
+from cracklife.errors import Fault
+from cracklife.probability.fitting import FAMILIES, FamilyName, Sample
+from cracklife.schema import Column, Number, Section, TableSpec, Tabular
+from cracklife.schema.kinds import Area, Probability
+from cracklife.units import AREA, DIMENSIONS, LENGTH, LIVES, Dimension
+
+MOST_VALUES = 10**6
+MOST_SAMPLES = 10**5
+_MEASURED = {
+    "size": Column("size", Number((LENGTH, AREA), above=0), required=False, aliases=("a", "depth"), censors="runout"),
+    "life": Column("life", LIFE.number, required=False, aliases=LIFE.aliases, censors="runout"),
+    "value": Column("value", Number(DIMENSIONS), required=False, censors="runout"),
+}
+
+
+class Measurements(Tabular):
+    """Measured values in a column `size`, `life` or `value`; optionally `runout`, `below` and `count`."""
+
+    base_area: Area | None = None
+    """The area in which each value is the largest size, or which had that life. Needed for `ask.areas`."""
+
+    def wanted(self) -> TableSpec:
+        mapped = [column for name, column in _MEASURED.items() if name in (self.columns or ())]
+        below = Column("below", kind="flag", required=False)
+        count = Column("count", Number(at_least=1, at_most=MOST_VALUES), required=False)
+        return TableSpec((*(mapped or _MEASURED.values()), RUNOUT, below, count, MAX))
+
+    @property
+    def _measured(self) -> list[str]:
+        return [name for name in _MEASURED if name in self.table]
+
+    @property
+    def dimension(self) -> Dimension:
+        return self.table.dimensions[self._measured[0]]
+
+    def _column(self, name: str, default: Any) -> Any:
+        return self.table[name] if name in self.table else np.full(len(self.table), default)
+
+    @property
+    def sample(self) -> Sample:
+        columns = self.table[self._measured[0]], self._column("runout", False), self._column("below", False)
+        values, above, below = (np.repeat(column, self._column("count", 1).astype(int)) for column in columns)
+        return Sample(values, above=above, below=below)
+
+    def faults(self) -> Iterable[Fault]:
+        if len(self._measured) != 1:
+            found = " and ".join(f"'{name}'" for name in self._measured) or "no column 'size', 'life' or 'value'"
+            yield Fault(
+                "",
+                f"{self.table.source} has {found}; say which to fit, "
+                'like `columns.size = { name = "depth", unit = "µm" }` or `columns.life = { name = "N" }`',
+            )
+        for row in np.flatnonzero(self._column("runout", False) & self._column("below", False))[:1]:
+            yield self.table.fault(row, "a value cannot be both a run-out and `below`; clear one of the two")
+        counts = self._column("count", 1)
+        for row in np.flatnonzero(counts % 1)[:1]:
+            yield self.table.fault(row, "'count' must be a whole number")
+        if counts.sum() > MOST_VALUES:
+            yield Fault("", f"holds more than {MOST_VALUES:,} values; fit a random part of them")
+
+    def cautions(self) -> Iterable[str]:
+        peaks = self._column("max", 1.0)
+        if self.dimension in LIVES and peaks.max() > 1.01 * peaks.min():
+            yield (
+                f"The lives in {self.table.source} were measured at different loads and are fitted as one sample, "
+                "so the effect of load counts as scatter. 'fit-sn' tells the two apart."
+            )
+
+
+class DistributionModel(Section):
+    """What to fit."""
+
+    families: tuple[FamilyName, ...] = Field(default=FAMILIES, min_length=1)
+    """The families; "weibull3" is the Weibull with a smallest value."""
+
+
+class DistributionAsk(Section):
+    """What to read from each fitted distribution."""
+
+    probabilities: tuple[Probability, ...] = Field(default=(0.01, 0.1, 0.5, 0.9, 0.99), min_length=1, max_length=50)
+    """The probabilities of the quantiles."""
+    confidence: Annotated[Any, Number(above=0.5, at_most=0.9999)] = CONFIDENCE
+    """The confidence of the one-sided bounds on them. The A and B basis always have 95%."""
+    areas: tuple[Area, ...] = Field(default=(), max_length=50)
+    """Other areas, for which to give the largest size or the shortest life."""
+
+
+class FitDistribution(Case):
+    """Distributions fitted to measured sizes or lives, ranked and tested."""
+
+    analysis: Literal["fit-distribution"] = "fit-distribution"
+    tests: Measurements
+    """The measured values."""
+    model: DistributionModel = DistributionModel()
+    """What to fit."""
+    ask: DistributionAsk = DistributionAsk()
+    """What to read from the fits."""
+    simulation: Simulation = Simulation()
+    """The samples behind each p-value; 999 if left out."""
+
+    answer_class = DistributionAnswer
+
+    def faults(self) -> Iterable[Fault]:
+        if self.ask.areas and self.tests.base_area is None:
+            yield Fault("tests.base_area", "is missing; `ask.areas` needs the area that each measured value stands for")
+        if self.tests.base_area is not None and self.tests.dimension not in (LENGTH, AREA, *LIVES):
+            yield Fault("tests.base_area", "only sizes and lives are scaled to another area; leave it out")
+        if (self.simulation.samples or 0) > MOST_SAMPLES:
+            yield Fault("simulation.samples", f"must be at most {MOST_SAMPLES:,}, which fixes a p-value to ±0.003")
+
+    def solve(self) -> DistributionAnswer:
+        return solve(self)

@@ -1,0 +1,162 @@
+"""From the fits to the answer of `fit-distribution`."""
+
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from cracklife.analyses import snippets
+from cracklife.analyses.answer import CONFIDENCE
+from cracklife.analyses.fit_distribution import bounds
+from cracklife.analyses.fit_distribution.answer import (
+    AreaRow,
+    DistributionAnswer,
+    DistributionFree,
+    FittedCurve,
+    PlottingPositions,
+    RankedFamily,
+)
+from cracklife.analyses.fitted import Fits, fit_families
+from cracklife.engine.workers import spread
+from cracklife.errors import Fault, InputError
+from cracklife.probability.fitting import Fitted, Sample, plotting_positions
+from cracklife.probability.fitting.goodness import goodness_of_fit, rounding_step
+from cracklife.probability.fitting.sample import ABOVE, BELOW
+from cracklife.probability.intervals import clopper_pearson
+from cracklife.schema.kinds import Array
+from cracklife.units import AREA, LENGTH, LIVES, NUMBER, Dimension, Quantity
+
+if TYPE_CHECKING:
+    from cracklife.analyses.fit_distribution.case import FitDistribution
+
+SAMPLES = 999
+CURVE_POINTS = 41
+MOST_POSITIONS = 600
+SIGNIFICANCE = 0.05
+# Families within this AIC of the best explain the values about as well.
+RIVAL_AIC = 4
+RIVALS_DIFFER = 1.5
+SMALLEST_TAIL = 1e-13
+
+
+def _snippet(fit: Fitted, parameters: Mapping[str, float], dimension: Dimension) -> str:
+    """The distribution under the key that takes its kind of value."""
+    written = snippets.distribution(fit.family.model_fields["dist"].default, parameters, dimension)
+    if dimension != NUMBER and fit.sample.values.min() > 0 and fit.family(**parameters).cdf(0.0) > 1e-12:
+        written["lower"] = Quantity(0.0, dimension)
+    if dimension == LENGTH:
+        return snippets.section("crack", {"a": written})
+    if dimension in LIVES:
+        return snippets.section("tests", {"life": written})
+    return f"value = {snippets.inline(written)}\n"
+
+
+def _areas(case: "FitDistribution", fit: Fitted) -> Iterator[AreaRow]:
+    largest = case.tests.dimension in (LENGTH, AREA)
+    for index, area in enumerate(case.ask.areas):
+        multiple = area / case.tests.base_area
+        at = bounds.base_probabilities(case.ask.probabilities, multiple, largest=largest)
+        if at.min() < 1e-300 or at.max() > 1 - SMALLEST_TAIL:
+            raise InputError(Fault(f"ask.areas.{index}", f"is {multiple:.3g} base areas, too far to scale; check it"))
+        parameters = bounds.scaled_parameters(fit, multiple, largest=largest)
+        yield AreaRow(
+            area=area,
+            quantiles=tuple(bounds.quantiles(fit, case.ask.probabilities, case.ask.confidence, at)),
+            snippet=_snippet(fit, parameters, case.tests.dimension) if parameters else None,
+        )
+
+
+def _ranked(case: "FitDistribution", fit: Fitted, curve_probabilities: Array) -> RankedFamily:
+    test = goodness_of_fit(fit, case.simulation.samples or SAMPLES, case.simulation.seed)
+    curve = fit.distribution.ppf(curve_probabilities), *fit.quantile_interval(curve_probabilities, CONFIDENCE)
+    value, low, high = np.nan_to_num(curve).tolist()
+    return RankedFamily(
+        family=fit.name,
+        aic=fit.aic,
+        anderson_darling=test.statistic if test else None,
+        p_value=test.p_value if test else None,
+        p_value_interval=tuple(map(float, clopper_pearson(test.worse, test.samples))) if test else None,
+        quantiles=tuple(bounds.quantiles(fit, case.ask.probabilities, case.ask.confidence)),
+        a_basis=bounds.basis(fit, bounds.A_BASIS),
+        b_basis=bounds.basis(fit, bounds.B_BASIS),
+        areas=tuple(_areas(case, fit)),
+        curve=FittedCurve(value=value, low=low, high=high),
+        snippet=_snippet(fit, fit.parameters, case.tests.dimension),
+    )
+
+
+def _thinned(values: Array, probabilities: Array) -> PlottingPositions:
+    """At most `MOST_POSITIONS`, evenly spaced on probability paper, which keeps every point of the tails."""
+    if len(values) > MOST_POSITIONS:
+        scores = ndtri(probabilities)
+        kept = np.unique(np.searchsorted(scores, np.linspace(scores[0], scores[-1], MOST_POSITIONS)))
+        values, probabilities = values[kept], probabilities[kept]
+    return PlottingPositions(value=values.tolist(), probability=probabilities.tolist())
+
+
+def _rivals_warning(ranking: tuple[RankedFamily, ...]) -> Iterator[str]:
+    rivals = [entry for entry in ranking if entry.aic < ranking[0].aic + RIVAL_AIC]
+    values = np.array([[row.value for row in entry.quantiles] for entry in rivals])
+    apart = np.ptp(values, axis=0) / np.maximum(np.abs(values[0]), 1e-300)
+    if apart.max() > RIVALS_DIFFER - 1:
+        row = int(apart.argmax())
+        yield (
+            f"The values do not decide between {', '.join(entry.family for entry in rivals)}, whose quantiles at "
+            f"{ranking[0].quantiles[row].probability:g} run from {values[:, row].min():.3g} to "
+            f"{values[:, row].max():.3g}. Each family's bounds take that family for true."
+        )
+
+
+def _warnings(case: "FitDistribution", sample: Sample, ranking: tuple[RankedFamily, ...]) -> Iterator[str]:
+    best, seen = ranking[0], plotting_positions(sample)[1]
+    if best.p_value is not None and best.p_value < SIGNIFICANCE:
+        yield f"Even the best family, {best.family}, fails the test of fit (p = {best.p_value:.2g}). See its plot."
+    yield from _rivals_warning(ranking)
+    if len(sample.exact) < len(sample) / 2:
+        yield (
+            f"Only {len(sample.exact)} of {len(sample)} values are exact. They cover the probabilities from "
+            f"{seen[0]:.2g} to {seen[-1]:.2g}; quantiles beyond rest on the form of the family alone."
+        )
+    elif min(case.ask.probabilities) < seen[0] / 10 or 1 - max(case.ask.probabilities) < (1 - seen[-1]) / 10:
+        yield (
+            f"The values cover the probabilities from {seen[0]:.2g} to {seen[-1]:.3g}; quantiles far beyond rest on "
+            "the form of the family alone."
+        )
+    if rounding_step(sample) > 0.7 * sample.exact.std():
+        yield "The values are rounded to steps nearly as large as their scatter, so the fitted scatter is unreliable."
+    if sample.values.min() > 0 and min(best.a_basis.lower or 0, *(row.lower_bound for row in best.quantiles)) < 0:
+        yield f"Some bounds of the {best.family} distribution lie below 0. For small values use lognormal or weibull."
+    if best.family == "weibull3":
+        yield "weibull3 allows no value below its fitted location, so its lower tail may be too optimistic."
+
+
+def solve(case: "FitDistribution") -> DistributionAnswer:
+    sample = case.tests.sample
+    fitted, warnings = fit_families(dict.fromkeys(case.model.families), sample)
+    if not fitted:
+        raise InputError(Fault("tests", warning) for warning in warnings[:1])
+    positions = plotting_positions(sample)
+    ends = np.append(positions[1][[0, -1]], case.ask.probabilities)
+    probabilities = ndtr(np.linspace(ndtri(ends.min()), ndtri(ends.max()), CURVE_POINTS))
+    ranking = tuple(spread(lambda fit: _ranked(case, fit, probabilities), list(fitted.values()), local=True))
+    return DistributionAnswer(
+        unit=case.tests.dimension.unit,
+        specimens=len(sample),
+        runouts=int((sample.sides == ABOVE).sum()),
+        below=int((sample.sides == BELOW).sum()),
+        best=ranking[0].family,
+        fits=Fits.of(fitted),
+        ranking=ranking,
+        distribution_free=DistributionFree(
+            a_basis=bounds.distribution_free_basis(sample, bounds.A_BASIS),
+            b_basis=bounds.distribution_free_basis(sample, bounds.B_BASIS),
+        ),
+        confidence=case.ask.confidence,
+        samples=case.simulation.samples or SAMPLES,
+        seed=case.simulation.seed,
+        positions=_thinned(*positions),
+        curve_probabilities=probabilities.tolist(),
+        snippet=ranking[0].snippet,
+        warnings=(*warnings, *_warnings(case, sample, ranking)),
+    )

@@ -1,0 +1,150 @@
+"""What `fit-distribution` shows."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from cracklife.analyses.fit_distribution.answer import DistributionAnswer, RankedFamily, ValueQuantile
+from cracklife.analyses.snippets import dimension_of_parameter
+from cracklife.report.view import Axis, Chart, Fact, Series, Sheet, Snippet, Trace, View
+from cracklife.units import AREA, LENGTH, LIVES, NUMBER, Dimension, parse_unit
+
+# The paper on which each family is a straight line, or nearly.
+_PAPER: dict[str, tuple[Any, Any]] = {
+    "lognormal": ("log", "normal"),
+    "weibull": ("log", "weibull"),
+    "weibull3": ("log", "weibull"),
+    "normal": ("linear", "normal"),
+    "gumbel": ("linear", "gumbel"),
+    "frechet": ("log", "gumbel"),
+}
+_METHOD = (
+    "Each family is fitted by maximum likelihood. A run-out counts with the probability of exceeding it, and a value "
+    "marked 'below' with that of staying under it. Families are ranked by AIC.",
+    "Intervals and bounds come from the conditional method, which is exact for a complete sample and for one stopped "
+    "at a set number of failures. For weibull3 they come from the likelihood ratio.",
+    "The p-value of Anderson and Darling's statistic comes from samples of the fitted distribution, each censored as "
+    "the data are and fitted anew. A p-value below 0.05 speaks against a family; a high one does not prove it.",
+)
+
+
+def _noun(dimension: Dimension) -> str:
+    return "Size" if dimension in (LENGTH, AREA) else "Life" if dimension in LIVES else "Value"
+
+
+def _facts(answer: DistributionAnswer, dimension: Dimension) -> Iterator[Fact]:
+    best, fit = answer.ranking[0], getattr(answer.fits, answer.best)
+    side = "upper" if _noun(dimension) == "Size" else "lower"
+    word = "below" if side == "upper" else "above"
+    for name, basis, share in (("B", best.b_basis, 90), ("A", best.a_basis, 99)):
+        yield Fact(
+            f"{name} basis, {side}", getattr(basis, side), dimension, note=f"{share}% lie {word}, at 95% confidence"
+        )
+    yield Fact("Best family", answer.best, note="lowest AIC")
+    for name, value in fit.parameters.items():
+        yield Fact(f"Its {name}", value, dimension_of_parameter(name, dimension), interval=fit.intervals[name])
+    if best.p_value is not None:
+        yield Fact("p-value of its fit", best.p_value, interval=best.p_value_interval)
+    bounds = [f"{count} {word}" for count, word in ((answer.runouts, "run-outs"), (answer.below, "below")) if count]
+    yield Fact("Values", answer.specimens, note=", ".join(bounds))
+
+
+def _charts(answer: DistributionAnswer, dimension: Dimension) -> Iterator[Chart]:
+    points = Trace("points", answer.positions.value, answer.positions.probability, "measured")
+    probabilities = answer.curve_probabilities
+
+    def chart(name: str, title: str, entry: RankedFamily, traces: list[Trace], caption: str) -> Chart:
+        x_scale, y_scale = _PAPER[entry.family]
+        low, high = min(entry.curve.value[0], points.x[0]), max(entry.curve.value[-1], points.x[-1])
+        margin = (high - low) * 0.15
+        room = (high / low) ** 0.15 if x_scale == "log" else 1
+        limits = (low / room, high * room) if x_scale == "log" else (low - margin, high + margin)
+        x, y = Axis(_noun(dimension), dimension, x_scale, limits), Axis("Probability", scale=y_scale)
+        return Chart(name, title, x, y, [*traces, points], caption)
+
+    if len(answer.ranking) > 1:
+        lines = [Trace("line", entry.curve.value, probabilities, entry.family) for entry in answer.ranking]
+        yield chart("families", "The fitted families", answer.ranking[0], lines, "Best first, on the best one's paper.")
+    for entry in answer.ranking:
+        traces = [
+            Trace("line", entry.curve.value, probabilities, entry.family, group=0),
+            Trace("dashed", entry.curve.low, probabilities, "95% interval", group=0),
+            Trace("dashed", entry.curve.high, probabilities, group=0),
+        ]
+        yield chart(entry.family, f"Probability plot: {entry.family}", entry, traces, "Points are median ranks.")
+
+
+def _quantile_columns(rows: list[ValueQuantile], dimension: Dimension) -> list[Series]:
+    return [
+        Series("Probability", [row.probability for row in rows]),
+        Series(_noun(dimension), [row.value for row in rows], dimension),
+        Series("95% interval", [row.value_interval for row in rows], dimension),
+        Series("Lower bound", [row.lower_bound for row in rows], dimension),
+        Series("Upper bound", [row.upper_bound for row in rows], dimension),
+    ]
+
+
+def _parameter_sheet(answer: DistributionAnswer, dimension: Dimension) -> Sheet:
+    rows = [(family, name, fit) for family, fit in answer.fits.found().items() for name in fit.parameters]
+    columns = [Series("Family", [row[0] for row in rows]), Series("Parameter", [row[1] for row in rows])]
+    for label, has_unit in ((_noun(dimension), True), ("Exponent or sigma", False)):
+        shown = [(name in ("shape", "sigma")) != has_unit for _, name, _ in rows]
+        estimates = [fit.parameters[name] if show else None for (_, name, fit), show in zip(rows, shown, strict=True)]
+        ends = [fit.intervals[name] if show else None for (_, name, fit), show in zip(rows, shown, strict=True)]
+        unit = dimension if has_unit else NUMBER
+        columns += [Series(label, estimates, unit), Series(f"{label}, 95% interval", ends, unit)]
+    return Sheet("parameters", "Parameters", columns, shown="report")
+
+
+def _sheets(answer: DistributionAnswer, dimension: Dimension) -> Iterator[Sheet]:
+    ranking, note = answer.ranking, f"Bounds are one-sided, at {100 * answer.confidence:g}% confidence."
+    columns = _quantile_columns(list(ranking[0].quantiles), dimension)
+    yield Sheet("quantiles", f"Quantiles of the best family, {answer.best}", columns, note=note)
+    columns = [
+        Series("Family", [entry.family for entry in ranking]),
+        Series("AIC", [entry.aic for entry in ranking]),
+        Series("A²", [entry.anderson_darling for entry in ranking]),
+        Series("p-value", [entry.p_value for entry in ranking]),
+        Series("95% interval", [entry.p_value_interval for entry in ranking]),
+    ]
+    yield Sheet("ranking", "Ranking", columns)
+    sources = [*ranking, answer.distribution_free]
+    columns = [Series("Family", [*(entry.family for entry in ranking), "distribution-free"])] + [
+        Series(
+            f"{name.upper()} basis, {side}",
+            [getattr(getattr(one, f"{name}_basis"), side) for one in sources],
+            dimension,
+        )
+        for name, side in (("a", "lower"), ("b", "lower"), ("b", "upper"), ("a", "upper"))
+    ]
+    yield Sheet("basis", "Tolerance bounds", columns, note="A holds 99% and B 90% on one side, at 95% confidence.")
+    if ranking[0].areas:
+        pairs = [(scaled.area, row) for scaled in ranking[0].areas for row in scaled.quantiles]
+        columns = [
+            Series("Area", [area for area, _ in pairs], AREA),
+            *_quantile_columns([row for _, row in pairs], dimension),
+        ]
+        title = "Largest size" if _noun(dimension) == "Size" else "Shortest life"
+        yield Sheet("areas", f"{title} in other areas, by {answer.best}", columns, note=note)
+    yield _parameter_sheet(answer, dimension)
+    every = [(entry.family, row) for entry in ranking for row in entry.quantiles]
+    columns = [Series("Family", [name for name, _ in every]), *_quantile_columns([row for _, row in every], dimension)]
+    yield Sheet("all_quantiles", "Quantiles of every family", columns, shown="csv")
+    columns = [
+        Series(_noun(dimension), answer.positions.value, dimension),
+        Series("Probability", answer.positions.probability),
+    ]
+    yield Sheet("positions", "Plotting positions", columns, shown="csv")
+
+
+def view(answer: DistributionAnswer) -> View:
+    dimension = parse_unit(answer.unit).dimension
+    target = {LENGTH: "For `life`", **dict.fromkeys(LIVES, "For `eifs`")}.get(dimension, "For any random input")
+    scaled = [Snippet(f"In {row.area:g} mm²", row.snippet) for row in answer.ranking[0].areas if row.snippet]
+    return View(
+        facts=list(_facts(answer, dimension)),
+        charts=list(_charts(answer, dimension)),
+        sheets=list(_sheets(answer, dimension)),
+        snippets=[Snippet(target, answer.snippet), *scaled],
+        method=_METHOD,
+        sources=("Lawless, Statistical Models and Methods for Lifetime Data (the conditional method; at second hand)",),
+    )

@@ -1,0 +1,144 @@
+"""What `fit-sn` shows."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from cracklife.analyses.fit_sn.answer import SNAnswer
+from cracklife.report.view import Axis, Chart, Fact, Series, Sheet, Snippet, Trace, View
+from cracklife.units import NUMBER, Dimension, parse_unit
+
+_MOST_RATIOS_NAMED = 6
+_METHOD = (
+    "Mean log life = intercept − slope · log(max · (1 − R)^ratio_exponent − fatigue_limit), to base 10. The curve and "
+    "its scatter are fitted together by maximum likelihood; a run-out counts with the probability of outlasting it.",
+    "Parameter intervals come from the profile likelihood. Bounds on lives use the noncentral t, which is exact for "
+    "lognormal lives on a power curve without run-outs; with a fatigue limit they are the envelope over its interval. "
+    "Each bound holds at its own load, not for the whole curve at once.",
+)
+
+
+def _closed(interval: Any) -> Any:
+    return None if interval is None or None in interval else interval
+
+
+def _parameter(label: str, holder: Any, name: str, dimension: Dimension = NUMBER) -> Fact:
+    interval = getattr(holder, f"{name}_interval")
+    note = "" if _closed(interval) else "the tests leave its interval open"
+    return Fact(label, getattr(holder, name), dimension, interval=_closed(interval), note=note)
+
+
+def _facts(answer: SNAnswer, load: Dimension) -> Iterator[Fact]:
+    yield _parameter("Slope", answer, "slope")
+    yield _parameter(f"Intercept (in {answer.load_unit} and {answer.life_unit})", answer, "intercept")
+    if answer.ratio_exponent is not None:
+        yield _parameter("Exponent of (1 − R)", answer, "ratio_exponent")
+    if answer.fatigue_limit is not None:
+        yield _parameter("Fatigue limit", answer, "fatigue_limit", load)
+    if answer.fan:
+        yield from (_parameter(f"Fan, {name}", answer.fan, name) for name in "abd")
+    else:
+        yield _parameter("SD of log life", answer, "sd_log_life")
+    if answer.lack_of_fit_p_value is not None:
+        yield Fact("p-value of the curve", answer.lack_of_fit_p_value, note="against a free mean at each load")
+    yield Fact("Specimens", answer.specimens, note=f"{answer.runouts} run-outs")
+
+
+def _test_points(answer: SNAnswer, x: str, y: str, first_group: int) -> Iterator[Trace]:
+    ratios = sorted({test.R or 0.0 for test in answer.tests})
+    is_named = 1 < len(ratios) <= _MOST_RATIOS_NAMED
+    has_runout_label = False
+    for group, ratio in enumerate(ratios if is_named else [None], first_group):
+        tests = [test for test in answer.tests if ratio in (None, test.R) and getattr(test, y) is not None]
+        for runout in (False, True):
+            if chosen := [test for test in tests if test.runout == runout]:
+                failed = "failed" if ratio is None else f"R = {ratio:g}"
+                label = ("" if has_runout_label else "run-out") if runout else failed
+                has_runout_label |= runout
+                xs, ys = ([getattr(test, name) for test in chosen] for name in (x, y))
+                yield Trace("open" if runout else "points", xs, ys, label, group=group)
+
+
+def _charts(answer: SNAnswer, load: Dimension, life: Dimension) -> Iterator[Chart]:
+    load_axis = Axis("Peak load" if answer.ratio_exponent is None else "Equivalent load", load, "log")
+    traces = []
+    for group, curve in enumerate(answer.curves):
+        traces.append(
+            Trace("line", curve.life, answer.curve_loads, f"{100 * curve.probability:g}% failed", group=group)
+        )
+        traces.append(Trace("dashed", curve.lower_bound, answer.curve_loads, group=group))
+    lives = [test.life for test in answer.tests]
+    lives += [row.quantiles[-1].life for row in answer.rows if math.isfinite(row.quantiles[-1].life)]
+    yield Chart(
+        "curves",
+        "P-S-N curves",
+        Axis("Life", life, "log", (min(lives) / 3, max(lives) * 3)),
+        load_axis,
+        [*traces, *_test_points(answer, "life", "equivalent", len(answer.curves))],
+        f"Dashed: the lower bound of each curve, at {100 * answer.confidence:g}% confidence.",
+    )
+    yield Chart(
+        "residuals",
+        "Residuals",
+        load_axis,
+        Axis("Log life less its mean, in SDs"),
+        [Trace("horizontal", y=[0.0]), *_test_points(answer, "equivalent", "residual", len(answer.curves))],
+        "Where the model fits, the points form an even band about 0.",
+    )
+
+
+def _sheets(answer: SNAnswer, load: Dimension, life: Dimension) -> Iterator[Sheet]:
+    def loads(rows: Any) -> list[Series]:
+        ratios = [Series("R", [row.R for row in rows])] if answer.rows[0].R is not None else []
+        return [Series("Peak load", [row.max for row in rows], load), *ratios]
+
+    quantiles = [quantile for row in answer.rows for quantile in row.quantiles]
+    columns = [
+        *loads([row for row in answer.rows for _ in row.quantiles]),
+        Series("Probability", [quantile.probability for quantile in quantiles]),
+        Series("Life", [quantile.life for quantile in quantiles], life),
+        Series("95% interval", [quantile.life_interval for quantile in quantiles], life),
+        Series("Lower bound", [quantile.lower_bound for quantile in quantiles], life),
+    ]
+    yield Sheet("lives", "Lives", columns, note=f"The lower bound has {100 * answer.confidence:g}% confidence.")
+    columns = [
+        *loads(answer.rows),
+        Series("Mean log life", [row.mean_log_life for row in answer.rows]),
+        Series("Mean, 95% interval", [_closed(row.mean_log_life_interval) for row in answer.rows]),
+        Series("SD of log life", [row.sd_log_life for row in answer.rows]),
+        Series("SD, 95% interval", [row.sd_log_life_interval for row in answer.rows]),
+    ]
+    yield Sheet("scatter", "Mean and scatter of log life", columns)
+    columns = [
+        Series(name.title(), [getattr(rank, name) for rank in answer.models]) for name in ("curve", "life", "scatter")
+    ]
+    columns.append(Series("AIC", [rank.aic for rank in answer.models]))
+    if any(rank.failure for rank in answer.models):
+        columns.append(Series("Not fitted, because", [rank.failure for rank in answer.models]))
+    note = f"The results are for {answer.curve}, {answer.life}, {answer.scatter}. A lower AIC is better."
+    yield Sheet("models", "Other forms of the curve", columns, shown="report", note=note)
+    columns = [
+        Series("Specimen", [test.specimen for test in answer.tests]),
+        *loads(answer.tests),
+        Series("Life", [test.life for test in answer.tests], life),
+        Series("Run-out", ["yes" if test.runout else "no" for test in answer.tests]),
+        Series("Residual", [test.residual for test in answer.tests]),
+    ]
+    yield Sheet("tests", "Tests", columns, shown="csv")
+    columns = [Series("Equivalent load", answer.curve_loads, load)]
+    for curve in answer.curves:
+        columns.append(Series(f"Life at {curve.probability:g}", curve.life, life))
+        columns.append(Series(f"Lower bound at {curve.probability:g}", curve.lower_bound, life))
+    yield Sheet("curves", "P-S-N curves", columns, shown="csv")
+
+
+def view(answer: SNAnswer) -> View:
+    load, life = parse_unit(answer.load_unit).dimension, parse_unit(answer.life_unit).dimension
+    return View(
+        facts=list(_facts(answer, load)),
+        charts=list(_charts(answer, load, life)),
+        sheets=list(_sheets(answer, load, life)),
+        snippets=[Snippet("For `eifs`", answer.snippet)],
+        method=_METHOD,
+        sources=("MMPDS, chapter 9: the equivalent-stress model (at second hand)",),
+    )
