@@ -6,9 +6,11 @@ from typing import Any, ClassVar, Literal, Self
 from pydantic import Field
 
 from cracklife.analyses.answer import Answer
+from cracklife.analyses.plausibility import mistakes_in
 from cracklife.errors import Fault, InputError
 from cracklife.probability.distributions import Family
 from cracklife.schema import RandomInput, Section, random_inputs, sections, with_values
+from cracklife.units import Quantity
 
 MAX_SAMPLES = 10**9
 # Weight on impossible values: above the first it is refused, above the second it is cut off with a warning.
@@ -50,6 +52,7 @@ class Case(Section):
         if faults:
             raise InputError(faults)
         cautions = [caution for _, section in sections(self) for caution in section.cautions()]
+        cautions += mistakes_in(self.at_medians())
         for entry in random_inputs(self):
             if (weight := _impossible_weight(entry)) > NOTED_WEIGHT:
                 cautions.append(
@@ -62,6 +65,11 @@ class Case(Section):
         """This case with each distribution cut to the values that its field can have."""
         cut = {entry.path: entry.distribution.within(*entry.number.bounds) for entry in random_inputs(self)}
         return with_values(self, cut)
+
+    def at_medians(self) -> Self:
+        """This case with each distribution replaced by its median."""
+        inputs = random_inputs(self)
+        return with_values(self, {entry.path: _median(entry) for entry in inputs})
 
     def _all_faults(self) -> Iterator[Fault]:
         """A section is checked only once those inside it are sound, so its checks can rely on them."""
@@ -97,6 +105,10 @@ class Case(Section):
 def _impossible_weight(entry: RandomInput) -> float:
     low, high = entry.number.bounds
     return float(entry.distribution.cdf(low) + entry.distribution.sf(high))
+
+
+def _median(entry: RandomInput) -> Quantity:
+    return Quantity(median_of(entry.distribution), entry.number.dimension_of(entry.distribution.dimension))
 
 
 def median_of(value: Any) -> Any:

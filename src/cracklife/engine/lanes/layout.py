@@ -3,7 +3,7 @@
 Fixed offsets into one buffer let LLVM prove that the rows do not overlap, and so vectorise the loops over them.
 """
 
-from itertools import count
+from itertools import count, islice
 
 from cracklife.mechanics.kernels.intrinsics import LANES
 from cracklife.mechanics.kernels.lanes import MAX_CONSTANTS
@@ -21,7 +21,8 @@ _next_row = count(1)
 
 
 def _rows(number: int = 1) -> int:
-    return [next(_next_row) for _ in range(number)][0] * LANES
+    first, *_ = islice(_next_row, number)
+    return first * LANES
 
 
 # A geometry's formula reads the first two of these and writes the next three.

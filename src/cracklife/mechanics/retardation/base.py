@@ -8,7 +8,7 @@ from cracklife.schema import Number, Section
 from cracklife.units import MM_PER_M, Quantity
 
 Retarded = tuple[float, float, float, float, float, float]
-"""The tip's new edge and underload zone, and its size; then the cycle's effective Kmax and Kmin, and a factor on its rate."""
+"""The tip's edge, underload zone and size; then the cycle's effective Kmax and Kmin, and a factor on its rate."""
 
 
 class Retardation(Section):

@@ -1,0 +1,38 @@
+"""What an answer records about the mechanics behind it, so that its report can name and cite them."""
+
+from cracklife.analyses.answer import Record
+from cracklife.engine.model import Model
+from cracklife.mechanics.library import MATERIALS
+from cracklife.schema import sections
+
+
+class ModelSummary(Record):
+    law: str
+    geometry: str
+    retardation: str | None
+    part_through: bool
+    load_unit: str
+    """MPa or N."""
+    sources: tuple[str, ...]
+
+
+def summary_of(model: Model) -> ModelSummary:
+    material, geometry, retardation = model.material, model.geometry, model.loading.interaction
+    assert material.law is not None
+    sources = [material.law.source, geometry.source]
+    if geometry.part_through:
+        sources.append(geometry.continued().source)
+    if retardation is not None:
+        sources.append(retardation.source)
+    if any(getattr(section, "type", None) == "history" for _, section in sections(model.loading)):
+        sources.append("ASTM E1049, Standard practices for cycle counting in fatigue analysis")
+    if material.name is not None:
+        sources.append(MATERIALS[material.name].source)
+    return ModelSummary(
+        law=material.law.type,
+        geometry=geometry.type,
+        retardation=None if retardation is None else retardation.type,
+        part_through=geometry.part_through,
+        load_unit=model.loading.dimension.unit,
+        sources=tuple(dict.fromkeys(sources)),
+    )

@@ -1,0 +1,59 @@
+"""Warnings for the mistakes of the trade, judged at the median of every random input."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cracklife.engine.evaluate import growth_rate
+from cracklife.mechanics.library import MATERIALS
+from cracklife.mechanics.loads import Loading
+from cracklife.mechanics.material import Material
+from cracklife.schema import Section
+from cracklife.units import STRESS
+
+# At ΔK = 15 MPa√m, nickel alloys grow at some 3e-6 mm/cycle and aluminium at up to 2e-3. A slip between m and mm,
+# in the rate or in K, moves either out of this band.
+PROBE_K = 15.0
+PLAUSIBLE_RATES = (1e-6, 1e-2)
+
+
+def mistakes_in(case: Section) -> Iterator[str]:
+    material, loading = getattr(case, "material", None), getattr(case, "loading", None)
+    if not isinstance(material, Material):
+        return
+    yield from _implausible_rate(material)
+    if isinstance(loading, Loading):
+        yield from _above_yield(material, loading)
+        yield from _other_ratio(material, loading)
+
+
+def _implausible_rate(material: Material) -> Iterator[str]:
+    if material.law is None or min(material.toughness_at(None), material.law.instability) < 1.2 * PROBE_K:
+        return
+    rate = float(growth_rate(material, PROBE_K, 0.0)) / material.rate_factor
+    if not PLAUSIBLE_RATES[0] <= rate <= PLAUSIBLE_RATES[1]:
+        yield (
+            f"The law gives {rate:.2g} mm/cycle at ΔK = {PROBE_K:g} MPa√m, where metals give {PLAUSIBLE_RATES[0]:g} to "
+            f"{PLAUSIBLE_RATES[1]:g}. Check that rate_unit and k_unit are those that its constants were fitted in."
+        )
+
+
+def _above_yield(material: Material, loading: Loading) -> Iterator[str]:
+    if material.yield_strength is not None and loading.dimension == STRESS:
+        block = loading.block()
+        if (stress := max(block.peak, -block.valley)) >= material.yield_strength:
+            yield (
+                f"The loading reaches {stress:g} MPa in size, above the yield strength of {material.yield_strength:g} "
+                "MPa, where linear-elastic growth does not hold. Check the load's unit and scale."
+            )
+
+
+def _other_ratio(material: Material, loading: Loading) -> Iterator[str]:
+    entry = MATERIALS.get(material.name or "")
+    if entry and entry.ratio is not None and material.law and material.law.type == "paris":
+        ratios = loading.ratios()
+        if np.any(np.abs(ratios - entry.ratio) > 0.05):
+            yield (
+                f"The Paris law of {material.name} was fitted at R = {entry.ratio:g} and has no effect of R, but the "
+                "loading has other ratios. Use a law that has one."
+            )
