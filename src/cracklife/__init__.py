@@ -1,17 +1,204 @@
-"""Probabilistic fatigue crack growth."""
+"""Probabilistic fatigue crack growth: from flaw sizes to a safe life and an inspection plan.
+
+The names in `__all__` are the public API. Each is imported when it is first used, so `import cracklife` is instant.
+"""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from cracklife.version import __version__
 
-_HOMES = {"run": "api", "Result": "result", "InputError": "errors", "CracklifeError": "errors", "Fault": "errors"}
+if TYPE_CHECKING:
+    from cracklife.analyses.case import Simulation
+    from cracklife.analyses.correlations import Correlation
+    from cracklife.analyses.criticality import (
+        BoxStrike,
+        CrackEnd,
+        CrackMetricRatio,
+        Criticality,
+        CriticalityAsk,
+        CriticalitySimulation,
+        Defects,
+        FailedSpecimens,
+        MeshSurface,
+        RectangleStrike,
+        SetStrike,
+        SphereStrike,
+        StressProfile,
+        StripSurface,
+        TrantinaBarishpolsky,
+    )
+    from cracklife.analyses.fan import Fan, FanLoad, FanScatter
+    from cracklife.analyses.fit_distribution import DistributionAsk, DistributionModel, FitDistribution, Measurements
+    from cracklife.analyses.fit_rate import FitRate, GrowthCurves, RateModel
+    from cracklife.analyses.fit_sn import FitSN, SNAsk, SNLoad, SNModel
+    from cracklife.analyses.growth import Growth, GrowthAsk
+    from cracklife.analyses.growth_scatter import DetectableCrack, GrowthScatter, GrowthScatterAsk
+    from cracklife.analyses.life import Life, LifeAsk, LifeSimulation
+    from cracklife.analyses.life_scatter import FanSimulation, LifeScatter, LifeScatterAsk
+    from cracklife.analyses.risk import (
+        Curve,
+        Findings,
+        Fleet,
+        Flight,
+        GrowthCurve,
+        Inspection,
+        KPerStressCurve,
+        Location,
+        Plan,
+        Pod,
+        Risk,
+        RiskAsk,
+        RiskSimulation,
+    )
+    from cracklife.analyses.specimens import Specimens
+    from cracklife.api import run
+    from cracklife.batch import Batch, BatchCase, run_batch
+    from cracklife.engine.outcome import EndReason
+    from cracklife.errors import CracklifeError, Fault, InputError
+    from cracklife.mechanics.crack import Crack
+    from cracklife.mechanics.geometries import (
+        BetaTable,
+        CentreCrack,
+        CompactTension,
+        CornerCrack,
+        EdgeCrack,
+        EmbeddedCrack,
+        HoleCornerCrack,
+        HoleThroughCrack,
+        LugCornerCrack,
+        LugThroughCrack,
+        SurfaceCrack,
+    )
+    from cracklife.mechanics.laws import Forman, HartmanSchijve, Nasgro, Paris, RateTable, Walker
+    from cracklife.mechanics.loads import ConstantAmplitude, CycleList, History, MissionMix
+    from cracklife.mechanics.loads.missions import Mission
+    from cracklife.mechanics.material import Material
+    from cracklife.mechanics.retardation import Wheeler, Willenborg, WillenborgUnderload
+    from cracklife.probability.distributions import (
+        Empirical,
+        Frechet,
+        Gumbel,
+        Lognormal,
+        Normal,
+        Scipy,
+        Uniform,
+        Weibull,
+    )
+    from cracklife.result import Result, load
+    from cracklife.schema import ColumnMap
+
+__all__ = [
+    "Batch", "BatchCase", "BetaTable", "BoxStrike", "CentreCrack", "ColumnMap", "CompactTension", "ConstantAmplitude",
+    "CornerCrack", "Correlation", "Crack", "CrackEnd", "CrackMetricRatio", "CracklifeError", "Criticality",
+    "CriticalityAsk", "CriticalitySimulation", "Curve", "CycleList", "Defects", "DetectableCrack", "DistributionAsk",
+    "DistributionModel", "EdgeCrack", "EmbeddedCrack", "Empirical", "EndReason", "FailedSpecimens", "Fan", "FanLoad",
+    "FanScatter", "FanSimulation", "Fault", "Findings", "FitDistribution", "FitRate", "FitSN", "Fleet", "Flight",
+    "Forman", "Frechet", "Growth", "GrowthAsk", "GrowthCurve", "GrowthCurves", "GrowthScatter", "GrowthScatterAsk",
+    "Gumbel", "HartmanSchijve", "History", "HoleCornerCrack", "HoleThroughCrack", "InputError", "Inspection",
+    "KPerStressCurve", "Life", "LifeAsk", "LifeScatter", "LifeScatterAsk", "LifeSimulation", "Location", "Lognormal",
+    "LugCornerCrack", "LugThroughCrack", "Material", "Measurements", "MeshSurface", "Mission", "MissionMix", "Nasgro",
+    "Normal", "Paris", "Plan", "Pod", "RateModel", "RateTable", "RectangleStrike", "Result", "Risk", "RiskAsk",
+    "RiskSimulation", "SNAsk", "SNLoad", "SNModel", "Scipy", "SetStrike", "Simulation", "Specimens", "SphereStrike",
+    "StressProfile", "StripSurface", "SurfaceCrack", "TrantinaBarishpolsky", "Uniform", "Walker", "Weibull",
+    "Wheeler", "Willenborg", "WillenborgUnderload", "__version__", "load", "run", "run_batch",
+]  # fmt: skip
+
+_HOMES = {
+    "analyses.case": ("Simulation",),
+    "analyses.correlations": ("Correlation",),
+    "analyses.criticality": (
+        "BoxStrike",
+        "CrackEnd",
+        "CrackMetricRatio",
+        "Criticality",
+        "CriticalityAsk",
+        "CriticalitySimulation",
+        "Defects",
+        "FailedSpecimens",
+        "MeshSurface",
+        "RectangleStrike",
+        "SetStrike",
+        "SphereStrike",
+        "StressProfile",
+        "StripSurface",
+        "TrantinaBarishpolsky",
+    ),
+    "analyses.fan": ("Fan", "FanLoad", "FanScatter"),
+    "analyses.fit_distribution": ("DistributionAsk", "DistributionModel", "FitDistribution", "Measurements"),
+    "analyses.fit_rate": ("FitRate", "GrowthCurves", "RateModel"),
+    "analyses.fit_sn": ("FitSN", "SNAsk", "SNLoad", "SNModel"),
+    "analyses.growth": ("Growth", "GrowthAsk"),
+    "analyses.growth_scatter": ("DetectableCrack", "GrowthScatter", "GrowthScatterAsk"),
+    "analyses.life": ("Life", "LifeAsk", "LifeSimulation"),
+    "analyses.life_scatter": ("FanSimulation", "LifeScatter", "LifeScatterAsk"),
+    "analyses.risk": (
+        "Curve",
+        "Findings",
+        "Fleet",
+        "Flight",
+        "GrowthCurve",
+        "Inspection",
+        "KPerStressCurve",
+        "Location",
+        "Plan",
+        "Pod",
+        "Risk",
+        "RiskAsk",
+        "RiskSimulation",
+    ),
+    "analyses.specimens": ("Specimens",),
+    "api": ("run",),
+    "batch": ("Batch", "BatchCase", "run_batch"),
+    "engine.outcome": ("EndReason",),
+    "errors": ("CracklifeError", "Fault", "InputError"),
+    "mechanics.crack": ("Crack",),
+    "mechanics.geometries": (
+        "BetaTable",
+        "CentreCrack",
+        "CompactTension",
+        "CornerCrack",
+        "EdgeCrack",
+        "EmbeddedCrack",
+        "HoleCornerCrack",
+        "HoleThroughCrack",
+        "LugCornerCrack",
+        "LugThroughCrack",
+        "SurfaceCrack",
+    ),
+    "mechanics.laws": ("Forman", "HartmanSchijve", "Nasgro", "Paris", "RateTable", "Walker"),
+    "mechanics.loads": ("ConstantAmplitude", "CycleList", "History", "MissionMix"),
+    "mechanics.loads.missions": ("Mission",),
+    "mechanics.material": ("Material",),
+    "mechanics.retardation": ("Wheeler", "Willenborg", "WillenborgUnderload"),
+    "probability.distributions": (
+        "Empirical",
+        "Frechet",
+        "Gumbel",
+        "Lognormal",
+        "Normal",
+        "Scipy",
+        "Uniform",
+        "Weibull",
+    ),
+    "result": ("Result", "load"),
+    "schema": ("ColumnMap",),
+}
 
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(name)
-    return getattr(import_module(f"cracklife.{_HOMES[name]}"), name)
+def _import_late(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{home}"), name)
+    from cracklife.errors import suggest
+
+    raise AttributeError(f"cracklife has no '{name}'; {suggest(name, __all__)}")
 
 
-__all__ = ["__version__"]
+def __dir__() -> list[str]:
+    return __all__
+
+
+# Hidden from type checkers, which would otherwise accept any name.
+if not TYPE_CHECKING:
+    __getattr__ = _import_late

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from cracklife.analyses.case import Case
 from cracklife.engine.workers import Workers, using
 from cracklife.errors import Fault, InputError
 from cracklife.files import Document
+from cracklife.files.source import find_file
 from cracklife.report.inputs import record_inputs
 from cracklife.result import Result
 from cracklife.schema import sections
@@ -62,8 +64,11 @@ def make_ready(source: Case | Document, values: Mapping[str, Any] | None = None)
 
 def input_files(case: Case, folder: Path) -> tuple[Path, ...]:
     """The files that the case reads, which no output may replace."""
-    named = (getattr(section, "file", None) for _, section in sections(case))
-    return tuple((folder / name.replace("\\", "/")).absolute() for name in named if name)
+    found = []
+    for name in filter(None, (getattr(section, "file", None) for _, section in sections(case))):
+        with suppress(InputError):  # The table was read before, from another folder.
+            found.append(find_file(name, folder).absolute())
+    return tuple(found)
 
 
 def has_sweep(source: Case | Document) -> bool:

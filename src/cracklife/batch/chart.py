@@ -1,5 +1,6 @@
 """The one figure of a batch: its first answer against a swept number, or else case by case."""
 
+import itertools
 from collections.abc import Sequence
 from typing import Any
 
@@ -61,63 +62,58 @@ def _curves(cases: Sequence[BatchCase], across: Series, together: bool) -> dict[
     return curves
 
 
-def _against(across: Series, curves: dict[str, list[int]], answers: Sequence[AnswerColumn]) -> tuple[Axis, list[Trace]]:
+def _against(across: Series, curves: dict[str, list[int]], answers: Sequence[AnswerColumn]) -> list[Trace]:
     x, traces = _numbers(across.cells), []
-    drawn = [(answer, name, rows) for answer in answers for name, rows in curves.items()]
-    for group, (answer, name, rows) in enumerate(drawn):
+    for group, (answer, (name, rows)) in enumerate(itertools.product(answers, curves.items())):
         y = _numbers(answer.values)[rows]
         label = ", ".join(filter(None, (answer.label if len(answers) > 1 else "", name)))
+        # A few curves are told apart; more are drawn alike, and the table says which is which.
+        if len(answers) * len(curves) > MOST_CURVES:
+            traces.append(Trace("faint", x[rows], y, answer.label, group=answers.index(answer)))
+            continue
         traces.append(Trace("line", x[rows], y, label, group=group, **_ends(answer, rows)))
         if len(rows) <= MOST_MARKED:
             ran = np.array([answer.facts[row] is not None for row in rows])
             traces.append(Trace("points", x[rows][ran], y[ran], group=group))
-    return _axis(across.label, across.dimension, x), traces
+    return traces
+
+
+def _row_names(cases: Sequence[BatchCase]) -> tuple[str, list[str]]:
+    """What tells the cases apart, and its value for each."""
+    if len({case.name for case in cases}) > 1 or not cases[0].values:
+        return "", [case.label for case in cases]
+    return ", ".join(cases[0].values), [", ".join(map(value_text, case.values.values())) for case in cases]
+
+
+def _case_by_case(answers: Sequence[AnswerColumn], places: Sequence[Any], *, sideways: bool) -> list[Trace]:
+    traces = []
+    for answer in answers:
+        rows = [row for row, fact in enumerate(answer.facts) if fact]
+        values, at = _numbers(answer.values)[rows], [places[row] for row in rows]
+        x, y = (values, at) if sideways else (at, values)
+        traces.append(Trace("points", x, y, answer.label if len(answers) > 1 else "", **_ends(answer, rows)))
+    return traces
 
 
 def chart_of(cases: Sequence[BatchCase], *, by_path: bool, together: bool) -> Chart | None:
     answers = _plotted(cases, by_path)
     if not answers:
         return None
-    first, title = answers[0], ", ".join(answer.label for answer in answers)
-    values = _numbers(first.values)
-    answer_axis = _axis(title, first.dimension, np.concatenate([_numbers(answer.values) for answer in answers]))
-    caption = f"{title} of each case{f', with its {CONFIDENCE:.0%} interval' * any(first.intervals)}."
-    swept = [column for column in swept_columns(cases) if all(map(is_number, column.cells))]
-    if swept:
+    title = ", ".join(answer.label for answer in answers)
+    answer_axis = _axis(title, answers[0].dimension, np.concatenate([_numbers(answer.values) for answer in answers]))
+    caption = f"{title} of each case" + (f", with its {CONFIDENCE:.0%} interval." if any(answers[0].intervals) else ".")
+    if swept := [column for column in swept_columns(cases) if all(map(is_number, column.cells))]:
         across = max(swept, key=lambda column: len(set(column.cells)))
         curves = _curves(cases, across, together)
         if len(curves) < len(cases):
-            if len(curves) * len(answers) > MOST_CURVES:
-                x, y = _numbers(across.cells), values
-                traces = [Trace("points", x, y)]
-                return Chart(
-                    "cases",
-                    f"{first.label} against {across.label}",
-                    _axis(across.label, across.dimension, x),
-                    _axis(first.label, first.dimension, y),
-                    traces,
-                    "One point for each case.",
-                )
-            axis, traces = _against(across, curves, answers)
+            axis, traces = (
+                _axis(across.label, across.dimension, _numbers(across.cells)),
+                _against(across, curves, answers),
+            )
             return Chart("cases", f"{title} against {across.label}", axis, answer_axis, traces, caption)
-    rows = [row for row, fact in enumerate(first.facts) if fact]
-    if len(rows) > MOST_NAMED:
-        points = Trace("points", np.add(rows, 1), values[rows], **_ends(first, rows))
-        return Chart(
-            "cases",
-            f"{first.label} by case",
-            Axis("Row of the table"),
-            _axis(first.label, first.dimension, values),
-            [points],
-            caption,
-        )
-    one_source = len({case.name for case in cases}) == 1
-    names = [", ".join(map(value_text, case.values.values())) if one_source else case.label for case in cases]
-    names = [names[row] or cases[row].name for row in rows]
-    traces = [
-        Trace("points", _numbers(answer.values)[rows], names, answer.label * (len(answers) > 1), **_ends(answer, rows))
-        for answer in answers
-    ]
-    return Chart(
-        "cases", f"{title} by case", answer_axis, Axis(", ".join(cases[0].values) * one_source), traces, caption
-    )
+    if len(cases) > MOST_NAMED:
+        traces = _case_by_case(answers, range(1, len(cases) + 1), sideways=False)
+        return Chart("cases", f"{title} by case", Axis("Row of the table"), answer_axis, traces, caption)
+    heading, names = _row_names(cases)
+    traces = _case_by_case(answers, names, sideways=True)
+    return Chart("cases", f"{title} by case", answer_axis, Axis(heading), traces, caption)

@@ -78,7 +78,7 @@ class Batch:
         wording = Wording(units)
         contents: dict[str, Content] = output_files(report_of_batch(self), self.to_dict(), wording)
         for row, case in enumerate(self.cases, start=1):
-            if case.result and not case.values:
+            if case.result is not None and not case.values:
                 safe_name = re.sub(r"[^\w-]+", "-", case.name).strip("-")[:50]
                 contents[f"case-{row}-{safe_name}.html"] = partial(_write_page, case.result, wording)
         write_folder(Path(folder), contents, self._input_files)

@@ -1,6 +1,7 @@
 """Spreading work over threads or a Dask cluster. The split into tasks never depends on the workers."""
 
 import os
+import uuid
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
@@ -122,7 +123,7 @@ class _Cluster:
 
     def submit(self, function: Callable[[Task], Done], task: Task) -> Any:
         with self._plain_errors():
-            return self._client.submit(_Parcel(function, task), pure=False)
+            return self._client.submit(_Parcel(function, task), key=f"cracklife-{uuid.uuid4().hex}")
 
     def result(self, future: Any) -> Any:
         with self._plain_errors():

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from rich import box
 from rich.console import RenderableType
-from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
@@ -53,7 +52,8 @@ def console_parts(report: Report, wording: Wording) -> Iterator[RenderableType]:
     """The answer, its tables and snippets, and last, where the eye ends, the warnings."""
     yield Text(printable(report.title), style="bold")
     if report.view.facts:
-        yield Padding(_facts(report.view.facts, wording), (1, 0, 0, 0), expand=False)
+        yield Text()
+        yield _facts(report.view.facts, wording)
     for sheet in report.view.sheets:
         grid = grid_of(sheet, wording, MOST_ROWS) if sheet.shown == "everywhere" else None
         if grid and grid.rows:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from cracklife.analyses.case import Case
+from cracklife.mechanics.library import MATERIALS
 from cracklife.report.plain import plain
 from cracklife.schema import Tabular, sections, with_values
 
@@ -13,15 +14,23 @@ TABLES = "tables_read"
 MAX_ROWS_REPEATED = 1000
 
 
-def _tabular(case: Case) -> Iterator[tuple[str, Tabular]]:
-    return ((path, part) for path, part in sections(case) if isinstance(part, Tabular) and part.has_table)
+def _files_read(case: Case) -> Iterator[tuple[str, Any]]:
+    """Each table, and each mesh as a table of facets, with its path."""
+    for path, section in sections(case):
+        if isinstance(section, Tabular) and section.has_table:
+            yield path, section.table
+        elif facets := getattr(section, "facets", None):
+            yield path, facets
 
 
 def record_inputs(case: Case) -> dict[str, Any]:
     """The case as understood, and how each of its tables was read. A long table is known by its hash alone."""
-    tables = {path: section.table for path, section in _tabular(case)}
-    long_data = {f"{path}.data".lstrip("."): None for path, table in tables.items() if len(table) > MAX_ROWS_REPEATED}
-    inputs = with_values(case, long_data).model_dump(exclude_none=True)
+    tables = dict(_files_read(case))
+    inline = (path for path, section in sections(case) if isinstance(section, Tabular) and section.data is not None)
+    long_data = {f"{path}.data": None for path in inline if len(tables[path]) > MAX_ROWS_REPEATED}
+    inputs = with_values(case, long_data).model_dump(exclude_none=True, by_alias=True)
+    if entry := MATERIALS.get(inputs.get("material", {}).get("name")):
+        inputs["material"]["source"] = entry.source
     if tables:
         inputs[TABLES] = {
             path: {"source": table.source, "rows": len(table), "sha256": table.sha256, "read_as": table.read_as}

@@ -1,5 +1,6 @@
 """Finding the topics and gathering their evidence."""
 
+import math
 import pkgutil
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -16,7 +17,7 @@ HOLDS, WEAKNESS, MISS = "holds", "known weakness", "MISS"
 
 
 def verdict(evidence: Evidence) -> str:
-    return HOLDS if evidence.holds else WEAKNESS if evidence.weakness else MISS
+    return HOLDS if evidence.holds else WEAKNESS if evidence.weakness and not math.isnan(evidence.ours) else MISS
 
 
 @dataclass(frozen=True)
