@@ -96,7 +96,7 @@ def test_cutting_a_uniform_to_a_domain_keeps_it_uniform():
 
 def test_a_value_never_falls_outside_the_domain_it_was_cut_to():
     toughness = Normal(mean=35, sd=3).within(0, np.inf)
-    assert toughness.from_normal([-15.0, 0.0]).min() >= 0
+    assert toughness.from_normal([-15.0, 0.0]).min() > 0
     close(toughness.from_normal([-2.0, 1.0]), [29, 38])
 
 

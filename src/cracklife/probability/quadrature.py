@@ -35,6 +35,7 @@ class Lines:
 
     dimensions: int
     spacing: float
+    slant: int
     line: Indices
     along: Array
     values: Array
@@ -44,6 +45,10 @@ class Lines:
     def unreached(self) -> float:
         """The weight that lies beyond the nodes."""
         return float(chdtrc(self.dimensions, REACH**2))
+
+    @property
+    def points(self) -> Array:
+        return _points(self.line * self.spacing, self.along, self.slant)
 
     @cached_property
     def masses(self) -> Array:
@@ -79,6 +84,11 @@ class Lines:
         low = self.masses[is_kind[:-1] & is_kind[1:]].sum() - error
         high = self.masses[is_kind[:-1] | is_kind[1:]].sum() + error + self.unreached
         return Estimate(*np.clip([self._on_nodes(0.5)[is_kind].sum(), low, high], 0, 1).tolist())
+
+
+def _points(across: Array, along: Array, slant: int) -> Array:
+    """A slant of 0 is the one axis."""
+    return np.array([along - across, slant * (along + across)]) / math.sqrt(2) if slant else along[None]
 
 
 def _first_nodes(dimensions: int, spacing: float) -> tuple[Indices, Array]:
@@ -144,19 +154,15 @@ def integrate(
     that `probabilities` maps it to), or once the function changes across it by less than its relative `noise`.
     """
     slant = _slant(function) if dimensions == 2 else 0
-
-    def evaluate(line: Indices, along: Array) -> tuple[Array, NDArray[Any]]:
-        if dimensions == 1:
-            return function(along[None])
-        return function(np.array([along - line * spacing, slant * (along + line * spacing)]) / math.sqrt(2))
-
     line, along = _first_nodes(dimensions, spacing)
-    lines = Lines(dimensions, spacing, line, along, *evaluate(line, along))
+    lines = Lines(dimensions, spacing, slant, line, along, *function(_points(line * spacing, along, slant)))
     for _ in range(MOST_HALVINGS):
         cells = _cells_to_halve(lines, probabilities, levels, fineness, noise)
         if not cells.size or len(lines.line) + cells.size > MOST_NODES:
             break
         line, along = lines.line[cells], (lines.along[cells] + lines.along[cells + 1]) / 2
-        added = zip(("line", "along", "values", "kinds"), (line, along, *evaluate(line, along)), strict=True)
-        lines = replace(lines, **{name: np.insert(getattr(lines, name), cells + 1, new) for name, new in added})
+        values, kinds = function(_points(line * spacing, along, slant))
+        added = {"line": line, "along": along, "values": values, "kinds": kinds}
+        grown: dict[str, Any] = {name: np.insert(getattr(lines, name), cells + 1, new) for name, new in added.items()}
+        lines = replace(lines, **grown)
     return lines

@@ -152,7 +152,12 @@ class Family(Distribution):
         """The value at the same probability as the standard normal `z`."""
         z = np.asarray(z, float)
         tail = ndtr(-np.abs(z))
-        return self._quantile(np.where(z < 0, tail, 1 - tail), np.where(z < 0, 1 - tail, tail))
+        values = self._quantile(np.where(z < 0, tail, 1 - tail), np.where(z < 0, 1 - tail, tail))
+        if not self.is_cut:
+            return values
+        # Rounding would put a far score on the cut itself, which may be a size of zero.
+        inset = 1e-15 * abs(self.ppf(0.5))
+        return np.clip(values, self._limits[0] + inset, self._limits[1] - inset)
 
     def to_normal(self, x: Any) -> Array:
         below = self.cdf(x)

@@ -1,0 +1,136 @@
+"""What `life` finds. Lives are in cycles."""
+
+from typing import Literal
+
+from cracklife.analyses.answer import Answer, Endless, EndlessInterval, Interval, Record
+from cracklife.engine.outcome import EndReason
+
+Method = Literal["exact", "quadrature", "sobol", "importance-sampling", "monte-carlo"]
+
+
+class LifeQuantile(Record):
+    probability: float
+    life: Endless
+    life_interval: EndlessInterval
+    resolved: bool
+    """False where `life` is no estimate but a lower bound, the safe end of its interval."""
+    blocks: float | None
+    """The life in blocks, and below in flights and hours, where the loading knows them and the life is finite."""
+    flights: float | None
+    hours: float | None
+    scatter_factor: float | None
+    """The median over this life, where both are resolved and that is a finite number."""
+    scatter_factor_interval: EndlessInterval | None
+    method: Method
+
+
+class LifeFailure(Record):
+    life: float
+    probability: float
+    """That the part has failed by the end of this life."""
+    probability_interval: Interval
+    resolved: bool
+    """False where `probability` is no estimate but an upper bound, the safe end of its interval."""
+    blocks: float | None
+    flights: float | None
+    hours: float | None
+    method: Method
+
+
+class EndShare(Record):
+    reason: EndReason
+    share: float
+    share_interval: Interval
+
+
+class Sensitivity(Record):
+    input: str
+    share: float
+    """The share of the scatter of life that knowing this input would remove."""
+    share_interval: Interval
+    correlation: float
+    """Between the normal scores of the input and of life: below 0 where a larger value shortens life."""
+    correlation_interval: Interval
+
+
+class LifeCurve(Record):
+    """Quantiles of life, for probability paper."""
+
+    probability: tuple[float, ...]
+    life: tuple[Endless, ...]
+    life_interval: tuple[EndlessInterval, ...]
+
+
+class CrackPath(Record):
+    """The growth of one crack."""
+
+    inputs: dict[str, float]
+    """The values of the random inputs."""
+    cycles: tuple[float, ...]
+    a: tuple[float, ...]
+    c: tuple[float, ...] | None
+    """None for a through crack."""
+    end_reason: EndReason
+
+
+class ComparedSpecimen(Record):
+    specimen: str
+    max: float | None
+    R: float | None
+    life: float
+    runout: bool
+    median: Endless
+    """Predicted at this specimen's load."""
+    median_interval: EndlessInterval
+    band: EndlessInterval
+    """The lives between which the model expects 90% of such specimens."""
+    probability: float
+    """The predicted share of specimens that fail by this life: its percentile, over 100."""
+    probability_interval: Interval
+    verdict: Literal["short", "within", "long", "open"]
+    """Against the band; "open" where a run-out or the cycle limit leaves that undecided."""
+
+
+class Comparison(Record):
+    """Measured lives beside the predicted ones."""
+
+    specimens: tuple[ComparedSpecimen, ...]
+    load_unit: str
+    life_ratio: float | None
+    """The geometric mean of measured life over predicted median, without the run-outs."""
+    life_ratio_interval: Interval | None
+
+
+class LifeAnswer(Answer):
+    method: Method
+    samples: int | None
+    """The lives drawn for the body of the distribution; None where it was not sampled."""
+    tail_samples: int | None
+    """The lives drawn by importance sampling."""
+    seed: int
+    life_tolerance: float
+    """The relative error of one computed life, which every interval includes."""
+    cycles_per: dict[str, float]
+    """The cycles in each other unit of life that the loading knows."""
+    median: Endless
+    median_interval: EndlessInterval
+    median_resolved: bool
+    quantiles: tuple[LifeQuantile, ...]
+    failure: tuple[LifeFailure, ...]
+    end_reasons: tuple[EndShare, ...]
+    """Those that were met, the commonest first."""
+    broken_at_start: float
+    """The share of parts whose life is 0."""
+    broken_at_start_interval: Interval
+    endless: float
+    """The share of cracks that arrest."""
+    endless_interval: Interval
+    sensitivities: tuple[Sensitivity, ...]
+    """The largest first."""
+    curve: LifeCurve
+    median_crack: CrackPath
+    """With every input at its median."""
+    safe_life_crack: CrackPath | None
+    """The likeliest crack found that fails by the safe life, where that is below the median."""
+    tests: Comparison | None
+    sources: tuple[str, ...]

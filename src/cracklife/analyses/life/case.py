@@ -1,0 +1,148 @@
+"""The `life` case, and the order in which it is worked."""
+
+from collections.abc import Iterable, Sequence
+from typing import Literal
+
+import numpy as np
+
+from cracklife.analyses.case import Case, median_of
+from cracklife.analyses.correlations import Correlation, correlation_faults, joint_of
+from cracklife.analyses.life import findings
+from cracklife.analyses.life.answer import EndShare, LifeAnswer
+from cracklife.analyses.life.comparison import compare, specimen_faults
+from cracklife.analyses.life.distribution import LifeDistribution
+from cracklife.analyses.life.exact import MOST_DIMENSIONS
+from cracklife.analyses.life.function import LifeFunction
+from cracklife.analyses.life.plan import Plan
+from cracklife.analyses.life.sections import LifeAsk, LifeSimulation
+from cracklife.analyses.specimens import Specimens
+from cracklife.engine.model import PARTS, Model
+from cracklife.errors import Fault
+from cracklife.mechanics.crack import Crack
+from cracklife.mechanics.geometries import AnyGeometry
+from cracklife.mechanics.loads import AnyLoading
+from cracklife.mechanics.material import Material
+from cracklife.schema import random_inputs, sections
+from cracklife.units import CYCLES
+
+
+class Life(Case):
+    """The distribution of life, when any number of the material, geometry, crack or loading is a distribution."""
+
+    analysis: Literal["life"] = "life"
+    material: Material
+    """The growth law and the strengths."""
+    geometry: AnyGeometry
+    """The part and the kind of crack."""
+    crack: Crack
+    """The initial flaw."""
+    loading: AnyLoading
+    """The loads. A random one is drawn once for each part."""
+    correlations: tuple[Correlation, ...] = ()
+    """Random inputs that vary together."""
+    tests: Specimens | None = None
+    """Measured lives, each compared with the distribution at its own `max` and `R`."""
+    ask: LifeAsk = LifeAsk()
+    """The questions."""
+    simulation: LifeSimulation = LifeSimulation()
+    """The method, where it is not to be chosen for you."""
+
+    answer_class = LifeAnswer
+
+    def takes_random(self, path: str) -> bool:
+        return path.partition(".")[0] in PARTS
+
+    def faults(self) -> Iterable[Fault]:
+        yield from self._model_faults()
+        for index, life in enumerate(self.ask.lives):
+            if life.dimension not in self.loading.cycles_per():
+                mend = f"give it in {' or '.join(unit.unit for unit in self.loading.cycles_per())}"
+                yield Fault(
+                    f"ask.lives.{index}", f"the loading does not say how long {life.dimension.unit} are; {mend}"
+                )
+        if self.tests is not None:
+            yield from specimen_faults(self.tests, self.loading)
+        between = list(correlation_faults(self, self.correlations))
+        yield from between or self._method_faults()
+
+    def _model_faults(self) -> Iterable[Fault]:
+        """The checks of a single crack, and then the same for the median part, which catches a wrong unit."""
+        model = Model.of(self)
+        if faults := list(model.faults()):
+            return faults
+        medians = {entry.path: median_of(entry.distribution) for entry in random_inputs(self)}
+        median = model.with_values({path: value for path, value in medians.items() if not path.startswith("loading")})
+        within = [fault.under(part) for part in ("geometry", "crack") for fault in getattr(median, part).faults()]
+        return [Fault(fault.field, f"at the inputs' medians, {fault.message}") for fault in within or median.faults()]
+
+    def _method_faults(self) -> Iterable[Fault]:
+        if self.simulation.method != "exact":
+            return
+        if self.simulation.samples is not None:
+            yield Fault("simulation.samples", 'the method "exact" does not sample; leave one of the two out')
+        if (count := joint_of(self, self.correlations).dimensions) > MOST_DIMENSIONS:
+            mend = f"this case has {count}, so leave the method out"
+            yield Fault("simulation.method", f'"exact" takes at most {MOST_DIMENSIONS} random inputs; {mend}')
+
+    def cautions(self) -> Iterable[str]:
+        if not random_inputs(self):
+            yield "No input is random, so every part has the same life and the safe life holds no margin for scatter."
+
+    def solve(self) -> LifeAnswer:
+        function = LifeFunction(Model.of(self), joint_of(self, self.correlations))
+        plan, units = Plan.of(self.simulation, function), self.loading.cycles_per()
+        probabilities = [float(probability) for probability in self.ask.probabilities]
+        lives = [life * units[life.dimension] for life in self.ask.lives]
+        drawn = findings.drawn_probabilities(probabilities)
+        found = plan.distribution(function, [*probabilities, 0.5], lives, drawn)
+
+        cycles_per = {unit.unit: cycles for unit, cycles in units.items() if unit != CYCLES}
+        quantiles = tuple(findings.quantile_row(found, probability, cycles_per) for probability in probabilities)
+        failure = tuple(findings.failure_row(found, life, cycles_per) for life in lives)
+        median, broken, endless = found.quantile(0.5), found.broken_at_start(), found.endless()
+        safe_life = min(row.life for row in quantiles)
+        safe_point = found.likeliest_point(safe_life) if safe_life < median.value else None
+        survey, engine_warnings = plan.surveyed(found, function)
+        engine_warnings += _tail_warnings(found, function, [row.life for row in (*quantiles, *failure) if row.resolved])
+        tests, test_warnings = compare(self.tests, function, plan, engine_warnings) if self.tests else (None, [])
+        shares = sorted(found.reasons.items(), key=lambda entry: -entry[1].value)
+        return LifeAnswer(
+            method="importance-sampling" if found.tail_samples else found.method,
+            samples=found.samples,
+            tail_samples=found.tail_samples,
+            seed=plan.seed,
+            life_tolerance=found.error,
+            cycles_per=cycles_per,
+            median=median.value,
+            median_interval=median.interval,
+            median_resolved=median.resolved,
+            quantiles=quantiles,
+            failure=failure,
+            end_reasons=tuple(EndShare(reason=why, share=share[0], share_interval=share[1:]) for why, share in shares),
+            broken_at_start=broken.value,
+            broken_at_start_interval=broken.interval,
+            endless=endless.value,
+            endless_interval=endless.interval,
+            sensitivities=findings.sensitivities(function.joint, survey, found.error),
+            curve=findings.curve(found, probabilities, failure),
+            median_crack=findings.crack_path(function, function.median_point),
+            safe_life_crack=None if safe_point is None else findings.crack_path(function, safe_point),
+            tests=tests,
+            sources=self._sources(),
+            warnings=(
+                *findings.row_warnings(found, quantiles, failure),
+                *findings.share_warnings(found),
+                *engine_warnings,
+                *test_warnings,
+            ),
+        )
+
+    def _sources(self) -> tuple[str, ...]:
+        named = (getattr(type(section), "source", None) for _, section in sections(self))
+        return tuple(dict.fromkeys(filter(None, named)))
+
+
+def _tail_warnings(found: LifeDistribution, function: LifeFunction, lives: Sequence[float]) -> tuple[str, ...]:
+    """The engine's warnings for the cracks that decide these lives, which may be too rare for any fair sample."""
+    points = [point for life in lives if (point := found.likeliest_point(life)) is not None]
+    return function.outcomes(np.transpose(points)).warnings if points else ()

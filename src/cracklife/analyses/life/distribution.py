@@ -1,0 +1,87 @@
+"""A life distribution, however it was found, and what may honestly be said from it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from cracklife.analyses.life.answer import Method
+from cracklife.engine.outcome import EndReason
+from cracklife.probability.band import Band, Estimate
+from cracklife.schema.kinds import Array
+
+
+class Finding(NamedTuple):
+    value: float
+    interval: tuple[float, float]
+    resolved: bool = True
+    """If not, `value` is the safe end of the interval."""
+
+
+class Cracks(NamedTuple):
+    """Points that were grown, of shape (dimensions, …), and their lives."""
+
+    points: Array
+    lives: Array
+
+
+@dataclass(frozen=True)
+class LifeDistribution:
+    band: Band
+    method: Method
+    error: float
+    """The relative error of a life."""
+    reasons: Mapping[EndReason, Estimate]
+    """The shares of those that were met."""
+    cycle_limit: float
+    """Where growth was stopped; infinite if it never was. The band counts such a crack as failed there."""
+    tried: Cracks
+    survey: Cracks | None = None
+    """A fair sample, one row a replicate."""
+    warnings: tuple[str, ...] = ()
+    samples: int | None = None
+    lacks_tail: bool = False
+    """Whether the method that the case asked for ruled importance sampling out."""
+    tail_samples: int | None = None
+    tail_below: float = -math.inf
+    """Lives up to here come from importance sampling."""
+
+    def method_at(self, life: float) -> Method:
+        return "importance-sampling" if life <= self.tail_below else self.method
+
+    def quantile(self, probability: float) -> Finding:
+        life, low, high = self.band.quantile(probability)
+        if low == math.inf:
+            return Finding(low, (low, low))
+        shortest = self.cycle_limit if low >= self.cycle_limit else max(low, 0) * (1 - self.error)
+        longest = math.inf if high >= self.cycle_limit else high * (1 + self.error)
+        resolved = longest == 0 or (low > -math.inf and longest < math.inf)
+        return Finding(life if resolved else shortest, (shortest, longest), resolved)
+
+    def probability(self, life: float) -> Finding:
+        """That a part has failed by the end of `life`."""
+        last_known = float(np.nextafter(self.cycle_limit, 0))
+        low = self.band.probability(min(life * (1 - self.error), last_known)).low
+        high = self.band.probability(life * (1 + self.error)).high
+        value = self.band.probability(life).value
+        if low == 0 < high or (life > last_known and high > low * (1 + self.error)):
+            return Finding(high, (low, high), resolved=False)
+        return Finding(value, (min(low, value), max(high, value)))
+
+    def broken_at_start(self) -> Finding:
+        value, low, high = self.band.probability(0.0)
+        return Finding(min(value, high), (low, high))
+
+    def endless(self) -> Finding:
+        unseen = Estimate(0.0, 0.0, 0.0 if self.samples is None else 1 - float(self.band.low[-1]))
+        share, low, high = self.reasons.get(EndReason.ARREST, unseen)
+        # A crack that was stopped might still have arrested.
+        stopped = self.reasons.get(EndReason.CYCLE_LIMIT, Estimate(0.0, 0.0, 0.0)).high
+        return Finding(share, (low, min(high + stopped, 1.0)))
+
+    def likeliest_point(self, life: float) -> Array | None:
+        """The likeliest point tried that fails by `life`."""
+        failed = self.tried.points[:, self.tried.lives <= life]
+        return failed[:, np.argmin((failed**2).sum(axis=0))] if failed.size else None

@@ -1,0 +1,153 @@
+"""From a life distribution to the rows of the answer and its warnings."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from cracklife.analyses.life.answer import CrackPath, LifeCurve, LifeFailure, LifeQuantile, Sensitivity
+from cracklife.analyses.life.distribution import Cracks, LifeDistribution
+from cracklife.analyses.life.function import LifeFunction
+from cracklife.engine.growth import trace
+from cracklife.engine.outcome import EndReason
+from cracklife.probability.joint import Joint
+from cracklife.probability.sensitivity import influences
+from cracklife.schema.kinds import Array
+
+CURVE_STEP = 0.2
+CURVE_RANGE = (1e-4, 0.999)
+PATH_POINTS = 120
+# An interval is called wide where its ends are this many times apart.
+WIDE_LIFE, WIDE_PROBABILITY = 1.25, 2.0
+NOTED_SHARE = 1e-12
+
+
+def drawn_probabilities(asked: Sequence[float]) -> list[float]:
+    """Even on probability paper, and reaching just beyond what was asked."""
+    low, high = ndtri([min(*asked, CURVE_RANGE[0]), max(*asked, CURVE_RANGE[1])]) / CURVE_STEP
+    return ndtr(CURVE_STEP * np.arange(math.floor(low), math.ceil(high) + 1)).tolist()
+
+
+def curve(found: LifeDistribution, asked: Sequence[float], failure: Sequence[LifeFailure]) -> LifeCurve:
+    reached = [row.probability for row in failure if row.resolved and 0 < row.probability < 0.5]
+    probabilities = sorted({*asked, *drawn_probabilities([*asked, *reached])})
+    quantiles = {probability: found.quantile(probability) for probability in probabilities}
+    resolved = {probability: life for probability, life in quantiles.items() if life.resolved}
+    return LifeCurve(
+        probability=tuple(resolved),
+        life=tuple(life.value for life in resolved.values()),
+        life_interval=tuple(life.interval for life in resolved.values()),
+    )
+
+
+def _in_other_units(life: float, cycles_per: Mapping[str, float]) -> dict[str, Any]:
+    known = cycles_per if life < math.inf else {}
+    return {unit: life / known[unit] if unit in known else None for unit in ("blocks", "flights", "hours")}
+
+
+def quantile_row(found: LifeDistribution, probability: float, cycles_per: Mapping[str, float]) -> LifeQuantile:
+    life, median = found.quantile(probability), found.quantile(0.5)
+    factor = factor_interval = None
+    if 0 < life.value < math.inf and median.value < math.inf and life.resolved and median.resolved:
+        factor = median.value / life.value
+        widest = median.interval[1] / life.interval[0] if life.interval[0] else math.inf
+        factor_interval = (1.0, 1.0) if probability == 0.5 else (median.interval[0] / life.interval[1], widest)
+    return LifeQuantile(
+        probability=probability,
+        life=life.value,
+        life_interval=life.interval,
+        resolved=life.resolved,
+        **_in_other_units(life.value, cycles_per),
+        scatter_factor=factor,
+        scatter_factor_interval=factor_interval,
+        method=found.method_at(life.value),
+    )
+
+
+def failure_row(found: LifeDistribution, life: float, cycles_per: Mapping[str, float]) -> LifeFailure:
+    probability, interval, resolved = found.probability(life)
+    return LifeFailure(
+        life=life,
+        probability=probability,
+        probability_interval=interval,
+        resolved=resolved,
+        **_in_other_units(life, cycles_per),
+        method=found.method_at(life),
+    )
+
+
+def sensitivities(joint: Joint, survey: Cracks, error: float) -> tuple[Sensitivity, ...]:
+    if not survey.lives.max() > survey.lives.min() * (1 + error):
+        return ()
+    rows = []
+    for path, (share, correlation) in zip(
+        joint.paths, influences(joint.scores(survey.points), survey.lives), strict=True
+    ):
+        is_alone = joint.dimensions == 1
+        rows.append(
+            Sensitivity(
+                input=path,
+                share=1.0 if is_alone else share.value,
+                share_interval=(1.0, 1.0) if is_alone else share[1:],
+                correlation=correlation.value,
+                correlation_interval=correlation[1:],
+            )
+        )
+    return tuple(sorted(rows, key=lambda row: -row.share))
+
+
+def crack_path(function: LifeFunction, point: Array) -> CrackPath:
+    inputs = function.values_at(point)
+    path = trace(function.model_with(inputs))
+    kept = np.unique(np.linspace(0, len(path.cycles) - 1, PATH_POINTS).round().astype(int))
+    kept = np.union1d(kept, (np.flatnonzero(np.diff(path.through))[:, None] + [0, 1]).ravel())
+    kept = kept[np.isfinite(path.cycles[kept])]
+    return CrackPath(
+        inputs=inputs,
+        cycles=path.cycles[kept].tolist(),
+        a=path.a[kept].tolist(),
+        c=path.c[kept].tolist() if function.model.geometry.part_through else None,
+        end_reason=path.end.reason,
+    )
+
+
+def _remedy(found: LifeDistribution, life: float, unsampled: str) -> str:
+    if found.cycle_limit <= life and found.cycle_limit < math.inf:
+        return "raise loading.cycle_limit"
+    if found.samples is None:
+        return unsampled
+    return "raise simulation.samples" + (" or leave simulation.method out" if found.lacks_tail else "")
+
+
+def row_warnings(
+    found: LifeDistribution, quantiles: Sequence[LifeQuantile], failure: Sequence[LifeFailure]
+) -> Iterator[str]:
+    for row in quantiles:
+        low, high = row.life_interval
+        state = "has a wide interval" if row.resolved else "was not resolved, so its lower bound is given"
+        if not row.resolved or high > WIDE_LIFE * low:
+            remedy = _remedy(found, high, "life jumps near that probability")
+            yield f"The life at probability {row.probability:.10g} {state}; {remedy}."
+    for entry in failure:
+        low, high = entry.probability_interval
+        state = "has a wide interval" if entry.resolved else "was not resolved, so its upper bound is given"
+        if not entry.resolved or high > WIDE_PROBABILITY * low:
+            cause = "the method reaches no further" if high < NOTED_SHARE else "many parts have nearly that life"
+            remedy = (
+                cause if high < NOTED_SHARE and entry.life < found.cycle_limit else _remedy(found, entry.life, cause)
+            )
+            yield f"The failure probability at {entry.life:.6g} cycles {state}; {remedy}."
+
+
+def share_warnings(found: LifeDistribution) -> Iterator[str]:
+    if (broken := found.broken_at_start().value) > NOTED_SHARE:
+        yield f"The share {broken:.3g} of the parts is at its end at the first load. They count as failed at life 0."
+    if (endless := found.endless().value) > NOTED_SHARE:
+        yield f"The share {endless:.3g} of the cracks arrests. They count as parts that never fail."
+    if (stopped := found.reasons.get(EndReason.CYCLE_LIMIT)) and stopped.value > NOTED_SHARE:
+        yield (
+            f"The share {stopped.value:.3g} of the cracks was stopped at {found.cycle_limit:.6g} cycles, so nothing is "
+            "known of longer lives."
+        )

@@ -1,0 +1,88 @@
+"""Life as a function of standard normal points."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cracklife.engine.growth import TOLERANCE, grow, skips_blocks
+from cracklife.engine.model import Model
+from cracklife.engine.outcome import Outcomes
+from cracklife.probability.joint import Joint
+from cracklife.schema.kinds import Array
+
+# The relative error of a life that intervals allow for.
+INTEGRATION_ERROR = 1e-4
+SKIPPING_ERROR = 2e-3
+# Rough costs, in lives under constant amplitude.
+COST_OF_A_CYCLE = 0.02
+COST_OF_A_LEVEL = 0.3
+BLOCKS_RUN_WHEN_SKIPPING = 300
+BLOCKS_RUN_AT_THE_END = 3
+
+
+@dataclass(frozen=True)
+class LifeFunction:
+    """It pickles, so any worker can evaluate it."""
+
+    model: Model
+    joint: Joint
+    peak: float | None = None
+    """In place of the loading's own highest load, and `ratio` in place of its stress ratio."""
+    ratio: float | None = None
+    tolerance: float = TOLERANCE
+
+    def model_with(self, values: dict[str, Any]) -> Model:
+        model = self.model.with_values(values)
+        if self.peak is not None:
+            model = replace(model, loading=model.loading.with_peak(self.peak))
+        return model if self.ratio is None else model.with_values({"loading.R": self.ratio, "loading.min": None})
+
+    def values_at(self, point: Array) -> dict[str, float]:
+        return {path: float(values[0]) for path, values in self.joint.values(point[:, None]).items()}
+
+    @property
+    def median_point(self) -> Array:
+        return np.zeros(self.joint.dimensions)
+
+    def outcomes(self, points: Array) -> Outcomes:
+        model = self.model_with(self.joint.values(points))
+        # One entry a point, also where a test's own load has replaced the only random input.
+        sizes = np.broadcast_to(model.crack.a, points.shape[1])
+        return grow(model.with_values({"crack.a": sizes}), tolerance=self.tolerance)
+
+    def lives(self, points: Array) -> Array:
+        return self.outcomes(points).cycles
+
+    def lives_and_reasons(self, points: Array) -> tuple[Array, NDArray[np.int8]]:
+        outcomes = self.outcomes(points)
+        return outcomes.cycles, outcomes.reason
+
+    def stopping_after(self, cycles: float) -> Self:
+        """The same lives up to `cycles`, without the work of following longer ones cycle by cycle."""
+        loading = self.model.loading
+        if loading.interaction is None or loading.cycle_limit is not None or cycles > 1e8:
+            return self
+        return replace(self, model=self.model.with_values({"loading.cycle_limit": np.ceil(2 * cycles) + 1}))
+
+    @property
+    def error(self) -> float:
+        loading = self.model.loading
+        return SKIPPING_ERROR if loading.interaction is not None and loading.skips_blocks else INTEGRATION_ERROR
+
+    def cost(self) -> float:
+        """About how many constant-amplitude lives one of these costs. It rests on the inputs, never on a clock."""
+        model = self.model_with(self.values_at(self.median_point))
+        block, law = model.loading.block(), model.material.law
+        if block.cycles == 1:
+            return 1.0
+        rows = block.cycles if model.loading.interaction else len(block.count)
+        if skips_blocks(model) and model.loading.interaction is None:
+            levels = len(block.pattern.levels.count) if law is None or law.power is None else 1
+            return max(COST_OF_A_LEVEL * levels + COST_OF_A_CYCLE * BLOCKS_RUN_AT_THE_END * rows, 1.0)
+        life = grow(model.with_values({"loading.skip_blocks": True})).cycles[0]
+        blocks = life / block.cycles if np.isfinite(life) else BLOCKS_RUN_WHEN_SKIPPING
+        if skips_blocks(model):
+            blocks = min(blocks, BLOCKS_RUN_WHEN_SKIPPING)
+        return max(COST_OF_A_CYCLE * rows * blocks, 1.0)

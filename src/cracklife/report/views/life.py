@@ -1,0 +1,219 @@
+"""The report of `life`."""
+
+from collections.abc import Iterator, Sequence
+
+from cracklife.analyses.life.answer import Comparison, LifeAnswer, LifeFailure, LifeQuantile
+from cracklife.report.view import Axis, Chart, Fact, Series, Sheet, Trace, View
+from cracklife.report.wording import number_text
+from cracklife.units import CYCLES, LENGTH, parse_unit
+
+# Smaller shares are in the JSON, but would only distract here.
+SHOWN_SHARE = 1e-12
+METHODS = {
+    "exact": "Life is followed along the one random variable to nine standard deviations on each side, more finely "
+    "near each question and each peak or dip. Nothing is sampled, and an interval bounds the numerical error.",
+    "quadrature": "Life is followed along parallel lines across the two random variables, to nine standard "
+    "deviations, and the lines are summed by the trapezoid rule. An interval holds the numerical error.",
+    "sobol": "Lives are drawn in independent sets of scrambled Sobol points; the spread between the sets gives each "
+    "95% interval.",
+    "monte-carlo": "Lives are drawn in independent sets of pseudo-random points; the spread between the sets gives "
+    "each 95% interval.",
+}
+TAIL = (
+    "The lower tail comes from importance sampling. A scan in all directions finds each region of early failure, and "
+    "points are then drawn around all of them and weighted back."
+)
+SCOPE = (
+    "Each random input is drawn once for a part and holds for its whole life. The intervals cover the computation "
+    "alone, not doubt about the input distributions or the growth model."
+)
+SENSITIVITY = (
+    "The share of the scatter of life that knowing one input would remove. Correlated inputs overlap, so their shares "
+    "may add up to more than 1; inputs that act only together leave it below 1."
+)
+
+
+def _quantile_facts(answer: LifeAnswer, label: str, row: LifeQuantile) -> Iterator[Fact]:
+    note = f"at failure probability {number_text(row.probability)}" + ("" if row.resolved else "; only a lower bound")
+    yield Fact(label, row.life, CYCLES, interval=row.life_interval, note=note)
+    for unit, cycles in answer.cycles_per.items():
+        low, high = (end / cycles for end in row.life_interval)
+        yield Fact(f"{label} in {unit}", row.life / cycles, parse_unit(unit).dimension, interval=(low, high))
+
+
+def _facts(answer: LifeAnswer) -> Iterator[Fact]:
+    safe = min(answer.quantiles, key=lambda row: row.probability)
+    if safe.probability < 0.5:
+        yield from _quantile_facts(answer, "Safe life", safe)
+    note = "" if answer.median_resolved else "only a lower bound"
+    yield Fact("Median life", answer.median, CYCLES, interval=answer.median_interval, note=note)
+    if safe.probability < 0.5 and safe.scatter_factor is not None:
+        interval = safe.scatter_factor_interval
+        yield Fact("Scatter factor", safe.scatter_factor, interval=interval, note="median over safe life")
+    if answer.failure:
+        row = answer.failure[0]
+        note = f"by {number_text(row.life)} cycles" + ("" if row.resolved else "; only an upper bound")
+        yield Fact("Failure probability", row.probability, interval=row.probability_interval, note=note)
+    if answer.broken_at_start > SHOWN_SHARE:
+        yield Fact("Share broken at the first load", answer.broken_at_start, interval=answer.broken_at_start_interval)
+    if answer.endless > SHOWN_SHARE:
+        yield Fact("Share that never fails", answer.endless, interval=answer.endless_interval)
+    if len(answer.sensitivities) > 1:
+        first = answer.sensitivities[0]
+        yield Fact("Main source of scatter", first.input, note=f"{first.share:.0%} of it")
+    if (tests := answer.tests) and tests.life_ratio is not None:
+        within = sum(each.verdict == "within" for each in tests.specimens)
+        note = f"{within} of {len(tests.specimens)} tests within the 90% band"
+        yield Fact("Measured over predicted life", tests.life_ratio, interval=tests.life_ratio_interval, note=note)
+    yield Fact("Method", answer.method, note="" if answer.samples is None else f"{answer.samples:,} samples")
+
+
+def _growth_chart(answer: LifeAnswer) -> Chart:
+    traces = []
+    paths = {"median inputs": answer.median_crack, "fails by the safe life": answer.safe_life_crack}
+    for group, (name, path) in enumerate(paths.items()):
+        if path is not None:
+            traces.append(Trace("line", path.cycles, path.a, f"a, {name}", group=group))
+        if path is not None and path.c is not None:
+            traces.append(Trace("dashed", path.cycles, path.c, f"c, {name}", group=group))
+    caption = f"The crack with every input at its median ends by {answer.median_crack.end_reason.replace('-', ' ')}."
+    return Chart("growth", "Crack growth", Axis("Cycles", CYCLES), Axis("Crack size", LENGTH, "log"), traces, caption)
+
+
+def _probability_chart(answer: LifeAnswer) -> Chart:
+    curve, (low, high) = answer.curve, zip(*answer.curve.life_interval, strict=True)
+    traces = [
+        Trace("band", y=curve.probability, label="95% interval", low=low, high=high, group=0),
+        Trace("line", curve.life, curve.probability, "life distribution", group=0),
+    ]
+    rows: list[LifeQuantile | LifeFailure] = [*answer.quantiles, *answer.failure]
+    for kind, label, resolved in (("points", "asked", True), ("open", "only a bound", False)):
+        if shown := [(row.life, row.probability) for row in rows if row.resolved == resolved]:
+            traces.append(Trace(kind, *zip(*shown, strict=True), label=label, group=1))  # type: ignore[arg-type]
+    axes = Axis("Life", CYCLES, "log"), Axis("Failure probability", scale="normal")
+    return Chart("life", "Life on probability paper", *axes, traces, "A lognormal life would be a straight line.")
+
+
+def _sensitivity_chart(answer: LifeAnswer) -> Chart:
+    rows = answer.sensitivities
+    low, high = zip(*(row.share_interval for row in rows), strict=True)
+    bars = Trace("bars", [row.share for row in rows], [row.input for row in rows], low=low, high=high)
+    return Chart("sensitivity", "What drives the scatter", Axis("Share of the scatter"), Axis(""), [bars], SENSITIVITY)
+
+
+def _tests_chart(tests: Comparison) -> Chart:
+    names = [each.specimen for each in tests.specimens]
+    if len(set(names)) < len(names):
+        names = [f"{row}: {name}" for row, name in enumerate(names, start=1)]
+    low, high = zip(*(each.band for each in tests.specimens), strict=True)
+    medians = [each.median for each in tests.specimens]
+    traces = [Trace("points", medians, names, "predicted median and 90% band", low=low, high=high, interval_of="x")]
+    for kind, label, runout in (("points", "measured", False), ("open", "run-out", True)):
+        if shown := [
+            (each.life, name) for each, name in zip(tests.specimens, names, strict=True) if each.runout == runout
+        ]:
+            traces.append(Trace(kind, *zip(*shown, strict=True), label=label, group=1))  # type: ignore[arg-type]
+    caption = "Each specimen is predicted at its own load."
+    return Chart(
+        "tests", "Measured and predicted lives", Axis("Life", CYCLES, "log"), Axis("Specimen"), traces, caption
+    )
+
+
+def _charts(answer: LifeAnswer) -> Iterator[Chart]:
+    yield _growth_chart(answer)
+    if any(0 < life < float("inf") for life in answer.curve.life):
+        yield _probability_chart(answer)
+    if answer.sensitivities:
+        yield _sensitivity_chart(answer)
+    if answer.tests:
+        yield _tests_chart(answer.tests)
+
+
+def _other_units(answer: LifeAnswer, rows: Sequence[LifeQuantile | LifeFailure]) -> Iterator[Series]:
+    for unit, cycles in answer.cycles_per.items():
+        yield Series(unit.capitalize(), [row.life / cycles for row in rows], parse_unit(unit).dimension)
+
+
+def _how(rows: Sequence[LifeQuantile | LifeFailure], bound: str) -> Series:
+    return Series("Found by", [row.method if row.resolved else f"{row.method}, {bound} bound only" for row in rows])
+
+
+def _tests_sheet(tests: Comparison) -> Sheet:
+    rows, load = tests.specimens, parse_unit(tests.load_unit).dimension
+    columns = [
+        Series("Specimen", [each.specimen for each in rows]),
+        Series("Max", [each.max for each in rows], load, csv_only=rows[0].max is None),
+        Series("R", [each.R for each in rows], csv_only=rows[0].R is None),
+        Series("Measured", [each.life for each in rows], CYCLES),
+        Series("Run-out", [each.runout for each in rows], csv_only=not any(each.runout for each in rows)),
+        Series("Median", [each.median for each in rows], CYCLES),
+        Series("90% band", [each.band for each in rows], CYCLES),
+        Series("Percentile", [100 * each.probability for each in rows], digits=3),
+        Series("Verdict", [each.verdict for each in rows]),
+    ]
+    return Sheet("tests", "Measured and predicted lives", columns)
+
+
+def _sheets(answer: LifeAnswer) -> Iterator[Sheet]:
+    quantiles, failure, ends, inputs = answer.quantiles, answer.failure, answer.end_reasons, answer.sensitivities
+    columns = [
+        Series("Probability", [row.probability for row in quantiles]),
+        Series("Life", [row.life for row in quantiles], CYCLES),
+        Series("Interval", [row.life_interval for row in quantiles], CYCLES),
+        *_other_units(answer, quantiles),
+        Series("Scatter factor", [row.scatter_factor for row in quantiles]),
+        _how(quantiles, "lower"),
+    ]
+    yield Sheet("quantiles", "Life at each failure probability", columns)
+    if failure:
+        columns = [
+            Series("Life", [row.life for row in failure], CYCLES),
+            *_other_units(answer, failure),
+            Series("Probability", [row.probability for row in failure]),
+            Series("Interval", [row.probability_interval for row in failure]),
+            _how(failure, "upper"),
+        ]
+        yield Sheet("failure", "Failure probability at each life", columns)
+    if answer.tests:
+        yield _tests_sheet(answer.tests)
+    columns = [
+        Series("End", [str(row.reason) for row in ends]),
+        Series("Share", [row.share for row in ends]),
+        Series("Interval", [row.share_interval for row in ends]),
+    ]
+    yield Sheet("end-reasons", "How growth ends", columns, shown="everywhere" if len(ends) > 1 else "report")
+    if inputs:
+        columns = [
+            Series("Input", [row.input for row in inputs]),
+            Series("Share", [row.share for row in inputs], digits=3),
+            Series("Interval", [row.share_interval for row in inputs], digits=3),
+            Series("Correlation with life", [row.correlation for row in inputs], digits=3),
+            Series("Correlation interval", [row.correlation_interval for row in inputs], csv_only=True),
+        ]
+        yield Sheet("sensitivity", "What drives the scatter", columns, shown="everywhere" if inputs[1:] else "report")
+    columns = [
+        Series("Probability", answer.curve.probability),
+        Series("Life", answer.curve.life, CYCLES),
+        Series("Interval", answer.curve.life_interval, CYCLES),
+    ]
+    yield Sheet("life", "The life distribution", columns, shown="csv")
+
+
+def _method(answer: LifeAnswer) -> Iterator[str]:
+    if not answer.median_crack.inputs:
+        yield "No input is random, so one crack was grown."
+    elif answer.tail_samples:
+        yield from (METHODS["sobol"], f"{TAIL} It took {answer.tail_samples:,} more samples.")
+    else:
+        yield METHODS[answer.method]
+    yield f"Every interval allows for a relative error of {answer.life_tolerance:g} in a computed life. {SCOPE}"
+
+
+def view(answer: LifeAnswer) -> View:
+    return View(
+        facts=list(_facts(answer)),
+        charts=list(_charts(answer)),
+        sheets=list(_sheets(answer)),
+        method=list(_method(answer)),
+        sources=answer.sources,
+    )
