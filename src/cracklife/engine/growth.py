@@ -77,10 +77,11 @@ def trace_skips_blocks(model: Model) -> bool:
     return bool(grow(model).cycles[0] > TRACED_CYCLES)
 
 
-def trace(model: Model) -> Curve:
-    """The path of a model with a single sample."""
+def trace(model: Model, *, smooth: bool = False) -> Curve:
+    """The path of a model with a single sample. A `smooth` one averages over blocks wherever that is sound."""
     points: list[tuple[float, float, float, bool]] = []
-    outcomes = Cohort(model, 1, TRACE_TOLERANCE, trace_skips_blocks(model), points=points).run()
+    skips = skips_blocks(model) if smooth else trace_skips_blocks(model)
+    outcomes = Cohort(model, 1, TRACE_TOLERANCE, skips, points=points).run()
     cycles, a, c, through = map(np.array, zip(*dict.fromkeys(points), strict=True))
     # Going back to a block's boundary can undo the last point or two.
     kept = cycles <= np.minimum.accumulate(cycles[::-1])[::-1]
