@@ -1,0 +1,178 @@
+"""From a table of lives: a flaw for each specimen, and the fits to them."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any, get_args
+
+import numpy as np
+from scipy.special import ndtr
+
+from cracklife.analyses.answer import CONFIDENCE
+from cracklife.analyses.eifs.answer import FlawCurve, FlawQuantile, Flaws, LoadDependence, SpecimenFlaw
+from cracklife.analyses.eifs.part import REASONS, Part, length
+from cracklife.analyses.eifs.sections import EifsAsk, EifsTests, FlawFamily
+from cracklife.analyses.fitted import FEW_VALUES, Fits, finite_interval, fit_families
+from cracklife.engine.inverse import STATUSES, InverseStatus
+from cracklife.probability.fitting import FitError, Fitted, Sample, plotting_positions
+from cracklife.probability.fitting.regression import Regression
+from cracklife.probability.fitting.standard import NORMAL
+from cracklife.units import LENGTH
+
+CURVE_PROBABILITIES = ndtr(np.linspace(-2.6, 2.6, 27))
+MOST_LEVELS = 30
+MOST_NAMED = 10
+FEWEST_FOR_TREND = 4
+
+
+def specimen_flaws(part: Part, tests: EifsTests) -> tuple[SpecimenFlaw, ...]:
+    table, count = tests.table.columns, len(tests.table)
+    tested = part.at(table.get("max", part.peak), table.get("R"))
+    inverse = tested.flaws(table["life"], table.get("crack"))
+    _, customary = tested.beside_customary(inverse.nearest, inverse.found)
+    peaks, ratios = np.broadcast_to(tested.peak, count), np.broadcast_to(tested.ratio, count)
+
+    def optional(column: str, row: int) -> float | None:
+        return table[column][row] if column in table and np.isfinite(table[column][row]) else None
+
+    specimens = tuple(
+        SpecimenFlaw(
+            specimen=name,
+            max=peaks[row],
+            R=ratios[row],
+            life=table["life"][row],
+            runout=runout,
+            crack=optional("crack", row),
+            measured_flaw=optional("measured_flaw", row),
+            eifs=inverse.nearest[row] if found else None,
+            nearest=None if found else inverse.nearest[row],
+            status=STATUSES[inverse.status[row]],
+            bound=_bound(STATUSES[inverse.status[row]], runout),
+            customary=customary[row],
+        )
+        for row, (name, runout, found) in enumerate(
+            zip(tests.names, tests.runouts.tolist(), inverse.found, strict=True)
+        )
+    )
+    part.warnings.extend(_flagged(specimens))
+    return specimens
+
+
+def _bound(status: InverseStatus, runout: bool) -> Any:
+    if runout or status in (InverseStatus.TOO_LONG, InverseStatus.BEYOND_THRESHOLD):
+        return "upper"
+    return "lower" if status == InverseStatus.TOO_SHORT else None
+
+
+def _flagged(specimens: tuple[SpecimenFlaw, ...]) -> list[str]:
+    names = defaultdict(list)
+    for specimen in specimens:
+        # A run-out beyond the threshold is no contradiction: its flaw may not have grown at all.
+        if specimen.eifs is None and not (specimen.runout and specimen.status == InverseStatus.BEYOND_THRESHOLD):
+            names[specimen.status, specimen.bound].append(specimen.specimen)
+    uses = {"upper": " as an upper bound", "lower": " as a lower bound", None: ""}
+    return [
+        f"No flaw gives the life of specimen {', '.join(group[:MOST_NAMED])}"
+        f"{f' and {len(group) - MOST_NAMED} more' if len(group) > MOST_NAMED else ''}: {REASONS[status]}. "
+        f"The fits take the nearest flaw{uses[bound]}; check the life, the load and the law."
+        for (status, bound), group in names.items()
+    ]
+
+
+def _sizes(specimens: Any) -> Any:
+    return np.array([specimen.nearest if specimen.eifs is None else specimen.eifs for specimen in specimens])
+
+
+def _sides(specimens: Any) -> dict[str, Any]:
+    bounds = np.array([specimen.bound or "" for specimen in specimens])
+    return {"above": bounds == "lower", "below": bounds == "upper"}
+
+
+def fitted_flaws(part: Part, specimens: Any, ask: EifsAsk, *, pooled: bool = True) -> Flaws:
+    sample = Sample(_sizes(specimens), **_sides(specimens))
+    fitted, warnings = fit_families(get_args(FlawFamily), sample, "the flaws") if len(sample) > 1 else ({}, [])
+    part.warnings.extend(warnings if pooled else ())
+    fitted = dict(sorted(fitted.items()))
+    fits, chosen = Fits.of(fitted), ask.distribution or "lognormal"
+    quantiles = {name: _quantiles(part, fit, ask.probabilities) for name, fit in fitted.items()}
+    sizes, ranks = plotting_positions(sample) if len(sample.exact) else ((), ())
+    a: Any = getattr(fits, chosen).as_input(LENGTH) if chosen in fitted else None
+    if len(sample) == len(sample.exact) == 1:
+        a = length(sample.exact[0])
+    return Flaws(
+        max=part.peak,
+        R=part.ratio,
+        fits=fits,
+        quantiles=quantiles.get(chosen, ()),
+        quantiles_by_fit=quantiles,
+        curves={"specimens": FlawCurve(probability=ranks, size=sizes)} | {n: _curve(fit) for n, fit in fitted.items()},
+        crack=None if a is None else part.crack_section(a),
+    )
+
+
+def _quantiles(part: Part, fit: Fitted, probabilities: Any) -> tuple[FlawQuantile, ...]:
+    sizes = np.maximum(fit.distribution.ppf(probabilities), np.finfo(float).tiny)
+    lows, highs = fit.quantile_interval(probabilities, CONFIDENCE)
+    bounds = np.nan_to_num(fit.quantile_bound(probabilities, CONFIDENCE))
+    quantiles = part.quantiles(probabilities, sizes, np.full(len(sizes), InverseStatus.FOUND.code))
+    return tuple(
+        quantile.model_copy(update={"size_interval": finite_interval(low, high), "size_bound": float(bound)})
+        for quantile, low, high, bound in zip(quantiles, lows, highs, bounds, strict=True)
+    )
+
+
+def _curve(fit: Fitted) -> FlawCurve:
+    low, high = map(np.nan_to_num, fit.quantile_interval(CURVE_PROBABILITIES, CONFIDENCE))
+    sizes = fit.distribution.ppf(CURVE_PROBABILITIES)
+    return FlawCurve(probability=CURVE_PROBABILITIES, size=sizes, size_low=low, size_high=high)
+
+
+def tested_levels(part: Part, specimens: tuple[SpecimenFlaw, ...], ask: EifsAsk) -> tuple[Flaws, ...]:
+    """The flaws at each load that two or more specimens share."""
+    groups = defaultdict(list)
+    for specimen in specimens:
+        groups[specimen.max, specimen.R].append(specimen)
+    shared = sorted(load for load, group in groups.items() if len(group) > 1)
+    if len(shared) > MOST_LEVELS:
+        part.warnings.append(f"The tests have over {MOST_LEVELS} different loads, so only the pooled flaws are fitted.")
+        return ()
+    levels = tuple(fitted_flaws(part.at(*load), groups[load], ask, pooled=False) for load in shared)
+    if len(groups) > 1:
+        part.warnings.extend(_thin_levels(levels, part.model.loading.dimension.unit))
+    return levels
+
+
+def _thin_levels(levels: tuple[Flaws, ...], unit: str) -> Iterator[str]:
+    unfitted = [level for level in levels if not level.quantiles]
+    few = [level for level in levels if level.quantiles and len(level.curves["specimens"].size) < FEW_VALUES]
+    problems = (
+        (unfitted, "there is no fit, since it needs two different flaws that are no bounds"),
+        (few, f"the fits rest on fewer than {FEW_VALUES} exact flaws; use their confidence bounds"),
+    )
+    for group, problem in problems:
+        if group:
+            yield f"At {', '.join(f'{level.max:.4g}' for level in group)} {unit} {problem}."
+
+
+def trend_with_load(specimens: tuple[SpecimenFlaw, ...]) -> LoadDependence | None:
+    """A straight line through log flaw against log load, by maximum likelihood with the bounds censored."""
+    loads = np.log([specimen.max for specimen in specimens])
+    sample = Sample(np.log(_sizes(specimens)), **_sides(specimens))
+    is_exact = np.array([specimen.bound is None for specimen in specimens])
+    if is_exact.sum() < FEWEST_FOR_TREND or np.ptp(loads[is_exact]) < 1e-6:
+        return None
+
+    def moments(parameters: Any, load: Any) -> Any:
+        return parameters[0] + parameters[1] * load, np.exp(parameters[2])
+
+    loads -= loads.mean()
+    slope, intercept = np.polyfit(loads[is_exact], sample.exact, 1)
+    scatter = np.std(sample.exact - intercept - slope * loads[is_exact])
+    if scatter < 1e-3:
+        return LoadDependence(exponent=slope, depends=bool(abs(slope) * np.ptp(loads) > 0.01))
+    regression = Regression(NORMAL, sample, loads, moments, np.full(3, -np.inf), 2)
+    try:
+        fit = regression.fit([[intercept, slope, np.log(scatter)]])
+    except FitError:
+        return None
+    low, high = finite_interval(*fit.interval(1, CONFIDENCE))
+    return LoadDependence(exponent=fit.parameters[1], exponent_interval=(low, high), depends=low > 0 or high < 0)
