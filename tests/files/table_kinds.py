@@ -35,6 +35,7 @@ class Lives(Tabular):
                 Column("max", Number(LOADS, above=0), required=False),
                 Column("life", Number(LIVES, above=0), censors="runout"),
                 Column("runout", kind="flag", required=False),
+                Column("pit", Number(LENGTH, above=0), required=False, blanks=True),
             )
         )
 

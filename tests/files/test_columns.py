@@ -60,7 +60,8 @@ def test_a_unit_that_cannot_be_read_is_never_ignored(read, refusal):
     assert "must be a length, but 'MPa' is a stress" in refusal(Betas, "a [MPa],beta\n1,1\n")
     assert "unknown unit 'bar'" in refusal(Signal, "load [bar]\n1\n", unit="MPa")
     assert "line 2" in refusal(Levels, "max,min\nbar,bar\n1,0\n")
-    assert "columns.life = { unit" in refusal(Lives, "life (10^3)\n5\n")
+    for header in ("life (10^3)", "Life x1000", "millions of cycles", "k cycles"):
+        assert "columns.life = { unit" in refusal(Lives, f"{header}\n5\n")
     assert read(Lives, "life (10^3)\n5\n", columns={"life": {"unit": "kcycles"}})["life"] == 5000
 
 
@@ -135,6 +136,11 @@ def test_names_that_start_like_comments(read, refusal):
 )
 def test_keys_that_would_do_nothing_are_refused(refusal, keys, words):
     assert words in refusal(Lives, "N\n5\n", **keys)
+
+
+def test_a_column_may_allow_blanks(read):
+    np.testing.assert_equal(read(Lives, "pit [mm],life\n,5\nN/A,6\n0.1,7\n")["pit"], [np.nan, np.nan, 0.1])
+    np.testing.assert_equal(read_table(Lives(data={"pit": [np.nan, "2 mm"], "life": [5, 6]}))["pit"], [np.nan, 2])
 
 
 def test_wide_tables_keep_their_gaps(read):

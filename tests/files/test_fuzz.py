@@ -18,7 +18,7 @@ from hypothesis import strategies as st
 
 from cracklife.errors import InputError
 from cracklife.files import build_case, read_case, read_document, read_table
-from cracklife.files.tables.delimited import TextBatch
+from cracklife.files.tables.lines import TextBatch
 from cracklife.units import parse_quantity
 
 NUMBERS = ["0", "1", "-28", "100.5", "80,25", "1,200", "1.200", "1e999", "1D-3", ">1e7", "nan", "", "5 MPa", "9" * 30]
@@ -81,7 +81,7 @@ def outcome(folder, kind, content, **keys):
         assert all(fault.message and (fault.file or fault.field) for fault in error.faults)
         return None
     assert {len(column) for column in (*table.columns.values(), *table.others.values())} == {len(table)} != {0}
-    assert all(np.isfinite(column).all() for column in table.columns.values() if column.dtype == float)
+    assert all(np.isfinite(table[name]).all() for name in table.dimensions.keys() & table.columns.keys() - {"pit"})
     return table
 
 

@@ -39,6 +39,9 @@ ORDINARY = {
     "sep line": "sep=;\n" + CLEAN.replace(",", ";"),
     "units row": "max,min,count\nMPa,N/mm²,-\n100.5,-28,1\n80.25,10.5,1200\n",
     "units row in brackets": "max min count\n[MPa] [MPa] [-]\n100.5 -28 1\n80.25 10.5 1200\n",
+    "row of dashes": CLEAN.replace("count\n", "count\n-,,-\n"),
+    "number as a title": "7075\n########\n" + CLEAN.replace("count", "Cycles per block"),
+    "all in quotes": '"","max [MPa]","min [MPa]","count"\n"1","100.5","-28","1"\n"2","80.25","10.5","1200"\n',
     "group row": "Stress,,Block\n" + CLEAN,
     "usual names": "σ_max / MPa;Smin in MPa;Cycles\n100.5;-28;1\n80.25;10.5;1200\n",
     "suffixes": "max_stress_mpa,min_MPa,N\n100.5,-28,1\n80.25,10.5,1200\n",
@@ -71,7 +74,7 @@ def test_a_guessed_code_page_is_reported(read, title, encoding):
 
 def test_the_encoding_key_settles_a_code_page(read, refusal):
     content = "a [µm],beta\n500,1.12\n".encode("cp850")
-    assert "unit" in refusal(Betas, content)
+    assert "was read as cp1252 (a guess; set `encoding`" in refusal(Betas, content)
     assert plain(read(Betas, content, encoding="cp850"))["a"] == [0.5]
     assert "encoding: 'klingon'" in refusal(Betas, content, encoding="klingon")
     assert "line 1: is not valid utf-8" in refusal(Betas, content, encoding="utf-8")
@@ -113,6 +116,13 @@ def test_cycles_without_a_header(read, text):
     assert plain(read(Levels, text, unit="MPa")) == LEVELS
 
 
+@pytest.mark.parametrize("title", ["Max stress (kN) Min stress (kN) Cycles", "Wing spectrum in kN", "# max min [kN]"])
+def test_a_unit_in_the_title_is_heeded(read, refusal, title):
+    text = f"{title}\n2 1 5\n"
+    assert plain(read(Levels, text)) == {"max": [2000], "min": [1000], "count": [5]}
+    assert "says 'kN' but the case says 'MPa'" in refusal(Levels, text, unit="MPa")
+
+
 def test_columns_by_number(read, refusal):
     text = "0 20.5\n1 -100\n2 40\n"
     assert "columns.load = { name = 2 }" in refusal(Signal, text)
@@ -128,6 +138,10 @@ DAMAGED = [
     (Levels, CLEAN.replace("80.25", "#N/A"), "line 3: column 'max' is '#N/A'"),
     (Levels, CLEAN.replace("80.25", "#DIV/0!"), "line 3: column 'max' is '#DIV/0!'"),
     (Levels, CLEAN.replace("80.25", "********"), "line 3: column 'max' is '********'"),
+    (Levels, CLEAN.replace("80.25", "######"), "line 3: column 'max' is '######'"),
+    (Levels, "max [MPa],min [MPa],count\n1,0,\n", "line 2: column 'count' is empty"),
+    (Levels, "max;min\n1,5;0\n2.5;0\n", "line 3: column 'max' is '2.5'"),
+    (Levels, "note,max,min\na,100,0\n! peak,180,5\n", "line 3: '! peak' may be a name or start a comment"),
     (Levels, CLEAN.replace("80.25", ">80"), "line 3: column 'max' is '>80', but a bound"),
     (Levels, CLEAN.replace("1200", "1,200"), "line 3: has 4 cells where the table has 3"),
     (Levels, CLEAN.replace("1200", "-3"), "line 3: column 'count' must be at least 0, not -3"),
@@ -142,6 +156,7 @@ DAMAGED = [
     (Levels, CLEAN + CLEAN, "line 4: column 'max' is 'max [MPa]'"),
     (Levels, "mean amplitude cycles\n50 50 1\n", "has no column 'max'"),
     (Levels, "# range, mean, count\n50 50 1\n", "has no column 'max'"),
+    (Levels, "min load max load\n0 50\n", "line 1: has more words than the rows"),
     (Levels, "lo,hi,times\n0,50,1\n", "has no column 'max'; the headers are 'lo', 'hi', 'times'"),
     (Levels, "max,min,max\n1,0,2\n", "may both be 'max'"),
     (Levels, "max,min,count\n", "has no rows of data"),
@@ -215,7 +230,7 @@ def test_the_table_says_how_it_was_read(read):
 
 @pytest.mark.parametrize("odd_row", ["7,1,x", "", "# 7,1,x", '7,1,"x\ny"'])
 def test_long_files_keep_their_rows_and_lines_across_batches(read, monkeypatch, odd_row):
-    monkeypatch.setattr("cracklife.files.tables.delimited._BATCH_CHARACTERS", 50)
+    monkeypatch.setattr("cracklife.files.tables.lines._BATCH_CHARACTERS", 50)
     rows = [odd_row if index % 37 == 36 else f"{index}.5,1,x" for index in range(400)]
     lines = ["max,min,note", *"\n".join(rows).split("\n")]
     expected = {number: float(line.split(",")[0]) for number, line in enumerate(lines, 1) if line[:1].isdigit()}

@@ -29,6 +29,8 @@ class Column:
     """The unit that the case gives. A header that names another is refused."""
     censors: str | None = None
     """The flag column that a cell such as `>1e7` sets."""
+    blanks: bool = False
+    """Whether a number may be missing from some rows. It is NaN there."""
 
 
 @dataclass(frozen=True)

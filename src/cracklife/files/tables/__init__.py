@@ -12,6 +12,7 @@ from cracklife.files.tables import afgrow, arrays, delimited, plain_formats, wor
 from cracklife.files.tables.assemble import assemble
 from cracklife.files.tables.body import TOO_MANY_ROWS
 from cracklife.files.tables.grid import SAMPLE_ROWS, Grid, Request
+from cracklife.files.tables.lines import Lines, head_of
 from cracklife.schema import Table, Tabular
 
 
@@ -33,7 +34,7 @@ def read_table(section: Tabular, folder: str | Path = ".") -> Table:
     raw = b""
     try:
         raw = read_bytes(path, MAX_TABLE_BYTES)
-        table = assemble(_grid(raw, path.suffix.lower(), section, request), request)
+        table = _table(raw, path.suffix.lower(), section, request)
     except InputError as error:
         has_lines = not raw.startswith(arrays.NPY_MARK)
         raise InputError(_placed(fault, section.file, has_lines) for fault in error.faults) from None
@@ -76,20 +77,23 @@ def _allow_only(section: Tabular, kind: str, *keys: str) -> None:
         raise InputError(Fault(key, f"does not apply to {kind}; delete it") for key in idle)
 
 
-def _grid(raw: bytes, suffix: str, section: Tabular, request: Request) -> Grid:
+def _table(raw: bytes, suffix: str, section: Tabular, request: Request) -> Table:
     """The content tells the format, since an export named .xls is often text."""
     if raw.startswith(arrays.NPY_MARK):
         _allow_only(section, "a NumPy array")
-        return arrays.read_npy(raw)
+        return assemble(arrays.read_npy(raw), request)
     if raw.startswith((workbook.ZIP_MARK, workbook.XLS_MARK)):
         _allow_only(section, "a workbook", "sheet", "decimal")
-        return workbook.read_workbook(raw, request, section.sheet)
+        return assemble(workbook.read_workbook(raw, request, section.sheet), request)
     _allow_only(section, "a text file", "delimiter", "decimal", "encoding", "file_format")
     if max(raw.count(b"\n"), raw.count(b"\r")) > MAX_ROWS + SAMPLE_ROWS:
         raise InputError(TOO_MANY_ROWS)
     encoding = encoding_of(raw, section.encoding)
-    lines = delimited.Lines(raw, encoding.name)
-    if lines.stream().read(1000).lstrip("\ufeff \t\n").startswith(("<?xml", "<!")) or suffix in (".spx", ".lkpx"):
+    lines = Lines(raw, encoding.name)
+    opening = lines.stream().read(10**5).lstrip("\ufeff \t\n")
+    if not opening:
+        raise InputError("is empty; is it the right file?")
+    if opening.startswith(("<?xml", "<!")) or suffix in (".spx", ".lkpx"):
         _allow_only(section, "an XML file", "decimal", "encoding")
         if len(raw) > MAX_UNPACKED_BYTES:
             raise InputError(f"is past the limit of {MAX_UNPACKED_BYTES / 1e6:,.0f} MB for XML; save it as CSV")
@@ -98,13 +102,16 @@ def _grid(raw: bytes, suffix: str, section: Tabular, request: Request) -> Grid:
         grid = _text_grid(lines, suffix, section, request)
     guess = " (a guess; set `encoding` if names look wrong)" if encoding.guessed else ""
     grid.notes.insert(0, f"text in {encoding.name}{guess}")
-    return grid
+    try:
+        return assemble(grid, request)
+    except InputError as error:
+        if not guess or str(error).replace("…", "").isascii():
+            raise
+        raise InputError([*error.faults, Fault("", f"was read as {encoding.name}{guess}")]) from None
 
 
-def _text_grid(lines: delimited.Lines, suffix: str, section: Tabular, request: Request) -> Grid:
-    head = delimited.head_of(lines)
-    if not any(line.strip() for line in head):
-        raise InputError("is empty; is it the right file?")
+def _text_grid(lines: Lines, suffix: str, section: Tabular, request: Request) -> Grid:
+    head = head_of(lines)
     takes_rates = request.wants("rate") and request.spec.others is not None
     if section.file_format:
         _allow_only(section, f"the format '{section.file_format}'", "decimal", "encoding", "file_format")

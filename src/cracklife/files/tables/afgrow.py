@@ -7,10 +7,10 @@ from itertools import islice
 from cracklife.errors import InputError
 from cracklife.files.limits import MAX_COLUMNS
 from cracklife.files.tables.cells import Cell, quoted
-from cracklife.files.tables.delimited import SPACES, Lines, batches
 from cracklife.files.tables.grid import SAMPLE_ROWS, Grid, Row, RowBatch, refusal
 from cracklife.files.tables.headings import Heading
 from cracklife.files.tables.layout import is_remark
+from cracklife.files.tables.lines import SPACES, Lines, batches
 from cracklife.files.tables.xml_events import Element, elements
 
 CYCLE_HEADINGS = [Heading.of(name) for name in ("max", "min", "count")]
@@ -35,11 +35,10 @@ def _levels(lines: Lines) -> Iterator[Row]:
     for row in (row for batch in batches(lines, 1, SPACES, 3) for row in batch.rows()):
         if not row.width or is_remark(row):
             continue
-        opens = _SUB_START.fullmatch(" ".join(map(str, row.cells)))
         if due and row.width == 3:
             due -= 1
             yield row
-        elif opens and not due:
+        elif not due and _SUB_START.fullmatch(" ".join(map(str, row.cells))):
             opening, due = row, int(row.cells[1])
         elif due:
             raise refusal(

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from cracklife.errors import Fault, InputError
 from cracklife.files.limits import MAX_FAULTS
 from cracklife.files.tables.body import Body
-from cracklife.files.tables.cells import COMMA, POINT, as_text, quoted
+from cracklife.files.tables.cells import COMMA, POINT, as_text, is_missing, quoted
 from cracklife.files.tables.collectors import Collector, FlagCollector, NumberCollector
 from cracklife.files.tables.column_units import column_unit
 from cracklife.files.tables.decimals import Sense, number_style
@@ -85,7 +85,7 @@ def _collector(grid: Grid, request: Request, column: Column, position: int) -> C
         return FlagCollector(column, heading, position, mapped.when)
     if column.kind == "text":
         return Collector(column, heading, position)
-    first = grid.sample[0].cell(position)
+    first = next((row.cell(position) for row in grid.sample if not is_missing(row.cell(position))), "")
     written = POINT.read(first) or COMMA.read(first)
     is_curve = column is request.spec.others
     unit = column_unit(column, heading, mapped.unit, written.unit if written else "", is_curve)

@@ -48,11 +48,11 @@ class Body:
             return 0
         spaced = not self.grid.delimiter.strip(" ")
         optional = {each.position for each in self.collectors if each.allows_blanks}
-        curves = {each.position for each in self._numeric if each.is_curve}
+        numeric = {each.position for each in self._numeric}
         needed = {each.position for each in self.collectors} - optional
         for position in reversed(range(len(self.grid.headings))):
             has_numbers = position not in optional and any(is_number(row.cell(position)) for row in self.grid.sample)
-            if position in needed or has_numbers or (spaced and position in curves):
+            if position in needed or has_numbers or (spaced and position in numeric):
                 return position + 1
         return 0
 
@@ -60,10 +60,11 @@ class Body:
         if len(self._numeric) < len(self.collectors) or not all(each.takes_plain_numbers for each in self._numeric):
             return False
         numbers = batch.numbers([each.position for each in self._numeric], self.style)
-        if numbers is None or not all(np.isfinite(column).all() for column in numbers[1]):
+        if numbers is None or not all(np.isfinite(column).all() for column in numbers.columns):
             return False
-        self.lines.frombytes(numbers[0].astype(np.intc).tobytes())
-        for collector, column in zip(self._numeric, numbers[1], strict=True):
+        self.skipped += numbers.empty_rows
+        self.lines.frombytes(numbers.lines.astype(np.intc).tobytes())
+        for collector, column in zip(self._numeric, numbers.columns, strict=True):
             collector.extend(column)
         return True
 

@@ -14,6 +14,7 @@ Cell = str | float
 MISSING = frozenset({"", "-", "--", "–", "—", "?", "nan", "-nan", "na", "n/a", "n.a.", "none", "null", "<na>"})
 _SIGNS = str.maketrans("−–‒‐‑\u00a0\u202f\u2009’", "-----   '")
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+_PLAIN = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 _RAISED_POWER = re.compile("(?<=10)[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _THREE_DECIMALS = re.compile(r"[>≥+\-−\s]*[1-9]\d{0,2}([.,])\d{3}(?![\d.,]|[eEdD][+-]?\d| ?[x×*·])")
 
@@ -42,6 +43,8 @@ class NumberStyle:
             return Written(cell)
         if len(cell) > MAX_QUANTITY_LENGTH:
             return None
+        if self.decimal == "." and _PLAIN.fullmatch(cell):
+            return Written(float(cell))
         if not cell.isascii():
             cell = _RAISED_POWER.sub(lambda power: "^" + power[0].translate(_SUPERSCRIPTS), cell.translate(_SIGNS))
         parts = _pattern(self.decimal, self.other_mark if self.grouped else "").fullmatch(cell)

@@ -54,7 +54,7 @@ class NumberCollector(Collector):
 
     @property
     def allows_blanks(self) -> bool:
-        return self.is_curve
+        return self.is_curve or self.column.blanks
 
     @property
     def takes_plain_numbers(self) -> bool:
@@ -63,7 +63,7 @@ class NumberCollector(Collector):
 
     def add(self, cell: Cell) -> None:
         if is_missing(cell):
-            if not self.is_curve:
+            if not self.allows_blanks:
                 what = "is empty" if cell == "" else f"is {quoted(cell)}, not a number"
                 raise InputError(f"{what}; fill it in, or delete the row")
             self.kept.append(math.nan)

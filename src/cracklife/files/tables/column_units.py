@@ -1,6 +1,7 @@
 """The unit of a column, from its header, its cells and the case. Where two of them speak, they must agree."""
 
 import math
+import re
 from typing import NamedTuple
 
 from cracklife.errors import Fault, InputError
@@ -10,6 +11,9 @@ from cracklife.files.tables.headings import Heading
 from cracklife.files.tables.matching import names_of
 from cracklife.schema import Column
 from cracklife.units import CYCLES, LENGTH, NUMBER, RATE, Quantity, parse_unit
+
+# As in "life x 1000" or "millions of cycles". Such a header is refused as a unit that cannot be read.
+_FACTOR = re.compile(r"[x×*/] ?10|10(?:\^|[³⁴⁵⁶⁻]|00)|1e-?\d|thousand|million|(?:^|[ _])k[ _-]cyc", re.IGNORECASE)
 
 
 class ColumnUnit(NamedTuple):
@@ -48,14 +52,17 @@ def _in_header(column: Column, heading: Heading, is_curve: bool) -> str | None:
         is_symbol = names.key(heading.unit) in own and not _fits(column, heading.unit)
         if not is_symbol and (heading.unit or heading.name):
             return heading.unit
+    if not is_curve and _FACTOR.search(heading.name):
+        return heading.name
     # A lone letter, as in "panel H", is too often a label.
     shortest = 2 if is_curve else 1
     bare = heading.name.lower().removesuffix(" to failure")
     if len(bare) >= shortest and _fits(column, bare):
         return bare
     for name, ending in heading.endings():
-        is_misfit = names.key(name) in own and names.key(ending) not in own and unit_in(ending) is not None
-        if len(ending) >= shortest and (is_misfit or _fits(column, ending)):
+        # A unit of the wrong kind after a known name is given too, so that it is refused.
+        follows_name = names.key(name) in own and not {names.key(ending), names.key(heading.name)} & own
+        if len(ending) >= shortest and (_fits(column, ending) or (follows_name and unit_in(ending))):
             return ending
     return None
 

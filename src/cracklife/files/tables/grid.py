@@ -13,8 +13,14 @@ from cracklife.files.tables.headings import Heading
 from cracklife.schema import Column, ColumnMap, TableSpec
 
 SAMPLE_ROWS = 2000
-Numbers = tuple[NDArray[Any], list[NDArray[Any]]]
-"""The lines of a batch, and its values in each of the columns asked for."""
+
+
+class Numbers(NamedTuple):
+    """A batch that was read whole."""
+
+    lines: NDArray[Any]
+    columns: list[NDArray[Any]]
+    empty_rows: int = 0
 
 
 class Row(NamedTuple):
@@ -65,7 +71,7 @@ class ArrayBatch(Batch):
 
     def numbers(self, positions: Sequence[int], style: NumberStyle) -> Numbers | None:
         chosen = [self.columns[position] for position in positions]
-        return (self.lines, chosen) if all(column.dtype.kind in "iuf" for column in chosen) else None
+        return Numbers(self.lines, chosen) if all(column.dtype.kind in "iuf" for column in chosen) else None
 
 
 def _cell(value: Any) -> Cell:

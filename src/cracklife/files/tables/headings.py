@@ -22,7 +22,8 @@ class Heading:
 
     @classmethod
     def of(cls, cell: Cell) -> "Heading":
-        text = " ".join(as_text(cell)[:_LONGEST].split())
+        # A header in capitals has a Greek capital for the µ of µm.
+        text = " ".join(as_text(cell)[:_LONGEST].replace("ΜM", "µm").split())
         parts = _BRACKETED.fullmatch(text)
         # "ΔK (R=0.1)" is all name.
         if not parts or "=" in (inside := parts[2] or parts[3] or parts[4] or ""):

@@ -2,20 +2,21 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cracklife.files.tables import names
-from cracklife.files.tables.cells import Cell, as_text, is_missing, is_number, quoted
+from cracklife.files.tables.cells import Cell, as_text, is_missing, is_number, quoted, unit_in
 from cracklife.files.tables.grid import Request, Row
 from cracklife.files.tables.headings import Heading, is_units_row
 from cracklife.files.tables.matching import match, names_of
+from cracklife.units import LOADS
 
 HEAD_ROWS = 300
 _ROWS_COMPARED = 20
 # A spreadsheet's error, such as #N/A, is a bad cell and no comment.
-_SHEET_ERROR = r"#(?:N/A|NV|N/D|NA\b|[A-Z/0¡¿]+[!?]|#{3,}$)"
-_COMMENT = re.compile(rf"(?!{_SHEET_ERROR})(?:[#%!]+|//|\*+(?:\s|$))\s*|```.*")
-_RULE = re.compile(r"[-=_+:|*\s]{3,}")
+_SHEET_ERROR = r"#(?:(?:N/A|NV|N/D|NA)$|[A-Z/0¡¿]+[!?]$)"
+_COMMENT = re.compile(rf"(?!{_SHEET_ERROR})(?:[#%!]+|//|\*+\s)\s*|```.*")
+_RULE = re.compile(r"[-=_+:|\s]{3,}")
 _DAMAGED_NUMBER = re.compile(
     rf"{_SHEET_ERROR}|(?i:[+-]?inf(inity)?$|(approx|about|ca)\b)|[-+~<>≈.,\d](?!.*[^\W\d]{{3}})"
 )
@@ -30,6 +31,11 @@ class Layout:
     units: Row | None = None
     score: tuple[float, ...] = ()
     """How well this reading of the rows holds together; a higher one wins."""
+
+    @property
+    def has_data(self) -> bool:
+        """Whether some row suits the header."""
+        return bool(self.score[0])
 
     def notes(self, rows: list[Row], word: str) -> list[str]:
         """For the report. `word` is "line" or "row"."""
@@ -48,8 +54,9 @@ def is_remark(row: Row) -> bool:
     if not isinstance(first, str):
         return False
     if _COMMENT.match(first):
-        return True
-    return (first == "" or first[0] in "-=_+:|*") and bool(_RULE.fullmatch("".join(map(as_text, row.cells))))
+        # A spreadsheet shows #### for a number that is too wide.
+        return not (first.startswith("###") and not first.strip("#") and is_number(row.cell(1)))
+    return (first == "" or first[0] in "-=_+:|") and bool(_RULE.fullmatch("".join(map(as_text, row.cells))))
 
 
 def data_rows(rows: list[Row]) -> list[Row]:
@@ -75,7 +82,8 @@ def _under(rows: list[Row], index: int, cells: list[Cell]) -> Layout:
     if below < len(rows):
         units = Row(rows[below].line, _uncommented(rows[below]))
         is_whole = len(units.cells) == len(headings) or (units.width <= len(headings) < len(units.cells))
-        if is_whole and is_units_row(units.cells):
+        is_dashes = len(headings) > 1 and set(units.cells) <= {"", "-"}
+        if is_whole and (is_dashes or is_units_row(units.cells)):
             headings = [heading.with_unit(units.cell(at)) for at, heading in enumerate(headings)]
             return Layout(headings, below + 1, rows[index], rows[below])
     return Layout(headings, index + 1, rows[index])
@@ -96,29 +104,40 @@ def named_layout(rows: list[Row], request: Request) -> Layout | None:
     for index, row in enumerate(rows[:HEAD_ROWS]):
         if best and index < best.start:
             continue
-        if best and best.score[0] and not is_remark(row) and any(is_number(row.cell(at)) for at in numeric):
+        if best and best.has_data and not is_remark(row) and any(is_number(row.cell(at)) for at in numeric):
             break
-        if _holds_only_numbers(row) and row.width >= len(request.required):
+        if _holds_only_numbers(row) and (row.width > 1 or request.lone_columns):
             break
         cells = _uncommented(row)
-        if sum(map(is_number, cells)) * 2 >= len(cells) and not request.spec.others:
+        positions = _named_positions(cells, request)
+        if not positions:
             continue
-        positions = match([Heading.of(cell) for cell in cells], request).positions
-        by_name = [name for name in positions if not isinstance(getattr(request.maps.get(name), "name", None), int)]
-        if not by_name or not all(column.name in positions for column in request.required):
-            continue
+        found = [column for column in request.spec.columns if column.name in positions]
+        places = [positions[column.name] for column in found if column.kind == "number" and not column.blanks]
         layout = _under(rows, index, cells)
-        at = [positions[each.name] for each in request.spec.columns if each.name in positions and each.kind == "number"]
-        below = _data_below(rows, layout.start)
-        width = Row(0, cells).width
-        fitting = sum(
-            each.width <= len(cells) and len(each.cells) >= width and all(is_number(each.cell(place)) for place in at)
-            for each in below
-        )
-        score = (fitting > 0, len(positions), not is_remark(row), fitting / max(len(below), 1))
-        if (fitting or not is_remark(row)) and (best is None or score >= best.score):
-            best, numeric = Layout(layout.headings, layout.start, layout.header, layout.units, score), at
+        whole_rows, single_cells = _fit(Row(row.line, cells), places, _data_below(rows, layout.start))
+        score = (whole_rows > 0, len(positions), not is_remark(row), whole_rows, single_cells)
+        if (whole_rows or not is_remark(row)) and (best is None or score >= best.score):
+            best, numeric = replace(layout, score=score), places
     return best
+
+
+def _named_positions(cells: list[Cell], request: Request) -> dict[str, int]:
+    """The wanted columns under this row as a header; none unless it names all that must be there."""
+    if 2 * sum(map(is_number, cells)) >= len(cells) and not request.spec.others:
+        return {}
+    positions = match([Heading.of(cell) for cell in cells], request).positions
+    numbered = {name for name, mapped in request.maps.items() if isinstance(mapped.name, int)}
+    is_complete = all(column.name in positions for column in request.required)
+    return positions if is_complete and positions.keys() - numbered else {}
+
+
+def _fit(header: Row, places: list[int], below: list[Row]) -> tuple[float, float]:
+    """The share of the rows that suit a header, and the share of the cells at `places` that are numbers."""
+    numbers = [[is_number(row.cell(place)) for place in places] for row in below]
+    as_wide = [row.width <= len(header.cells) and len(row.cells) >= header.width for row in below]
+    suited = sum(is_as_wide and all(found) for is_as_wide, found in zip(as_wide, numbers, strict=True))
+    return suited / max(len(below), 1), sum(map(sum, numbers)) / max(len(below) * len(places), 1)
 
 
 def _shape(row: Row) -> tuple[bool, ...]:
@@ -140,12 +159,22 @@ def unnamed_layout(rows: list[Row], request: Request, *, spaced: bool = False) -
     if len(above) > 1 and rows[above[-2]].width >= rows[above[-1]].width and is_units_row(rows[above[-1]].cells):
         layout = _under(rows, above[-2], rows[above[-2]].cells)
         if layout.units:
-            return Layout(layout.headings, layout.start, layout.header, layout.units, score)
+            return replace(layout, score=score)
     for index in above[-1:] or range(start)[-1:]:
         if _is_header(rows[index], len(usual), request, loose=spaced or is_remark(rows[index])):
             headings = [Heading.of(cell) for cell in _uncommented(rows[index])]
             return Layout(headings, index + 1, rows[index], score=score)
-    return Layout([Heading()] * len(usual), start, score=score)
+    headings = [Heading()] * len(usual)
+    if start and request.wants("max", "min"):
+        headings[:2] = [Heading(unit=_load_unit(rows[start - 1]))] * len(headings[:2])
+    return Layout(headings, start, score=score)
+
+
+def _load_unit(title: Row) -> str | None:
+    """The unit in a title such as "Wing root (ksi)" or "Loads in kN"."""
+    text = " ".join(map(as_text, title.cells))[:500]
+    units = (inside or after for inside, after in re.findall(r"[\[(]([^\[\]()]+)[\])]|\bin +([^\s,;.]{2,})", text))
+    return next((text for text in units if (unit := unit_in(text)) and unit.dimension in LOADS), None)
 
 
 def _may_be_data(row: Row, shape: tuple[bool, ...], usual: tuple[bool, ...]) -> bool:
@@ -166,9 +195,8 @@ def _is_header(row: Row, width: int, request: Request, *, loose: bool) -> bool:
     foreign = [word for word in words if word in names.OTHER_LOADS]
     if width > 1 and len(wanted) + len(foreign) > 1 and (foreign or wanted != sorted(wanted, key=order.index)):
         return True
-    if not Row(0, cells).width <= max(width, len(cells) * (not loose)) or len(cells) < width:
+    if len(cells) < width or (loose and Row(row.line, cells).width > width):
         return False
-    has_unit = any(Heading.of(cell).unit for cell in cells)
     if loose and (request.wants("max", "min") or is_remark(row)):
-        return has_unit and width > 1
-    return width == 1 or Row(0, cells).width > 1
+        return sum(bool(Heading.of(cell).unit) for cell in cells) > 1
+    return width == 1 or Row(row.line, cells).width > 1

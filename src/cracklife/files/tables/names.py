@@ -31,7 +31,7 @@ USUAL = {
     "min": _load_names("min", "minimum", "valley", "trough", "lower") | _keys("Mn"),
     "count": _keys(
         "counts, cycles, kcycles, n, ni, n cycles, num cycles, number of cycles, no of cycles, cycle count, "
-        "cycles per block, occurrences, repeats, repetitions"
+        "cycles per block, cycles per flight, cycles/block, cycles/flight, occurrences, repeats, repetitions"
     ),
     "R": _keys("R ratio, stress ratio, load ratio, R value, stress ratio R"),
     "load": _keys("loads, stress, stresses, force, S, sigma, P, signal, history, sequence"),

@@ -7,10 +7,10 @@ from itertools import islice
 from cracklife.errors import InputError
 from cracklife.files.tables.afgrow import CYCLE_HEADINGS
 from cracklife.files.tables.cells import as_text, is_number, unit_in
-from cracklife.files.tables.delimited import SPACES, Lines, batches, filled_rows
 from cracklife.files.tables.grid import SAMPLE_ROWS, Grid, Row, RowBatch, refusal
 from cracklife.files.tables.headings import Heading
 from cracklife.files.tables.layout import is_remark
+from cracklife.files.tables.lines import SPACES, Lines, batches, filled_rows
 
 # As in "# Units: dadn (m), delta_K (MPa m^0.5)".
 _UNIT = r"\s*[\[(]((?:[^()\[\]]|\([^()]*\))+)[\])]"

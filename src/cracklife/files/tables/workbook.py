@@ -43,7 +43,7 @@ def read_workbook(raw: bytes, request: Request, sheet: str | int | None) -> Grid
         sheets = {name: _rows(book.get_sheet_by_name(name), bad_cells.get(name, {})) for name in names}
     heads = {name: [row for row in rows[:SAMPLE_ROWS] if row.width] for name, rows in sheets.items()}
     layouts = {name: layout for name, head in heads.items() if (layout := named_layout(head, request))}
-    if not any(layout.score[0] for layout in layouts.values()):
+    if not any(layout.has_data for layout in layouts.values()):
         layouts |= {name: layout for name, head in heads.items() if (layout := unnamed_layout(head, request))}
     if len(layouts) > 1:
         found = listed([quoted(name) for name in layouts])
