@@ -28,14 +28,24 @@ if TYPE_CHECKING:
         StripSurface,
         TrantinaBarishpolsky,
     )
+    from cracklife.analyses.eifs import AllowableQuestion, Eifs, EifsAsk, EifsCrack, EifsTests, Kitagawa
     from cracklife.analyses.fan import Fan, FanLoad, FanScatter
     from cracklife.analyses.fit_distribution import DistributionAsk, DistributionModel, FitDistribution, Measurements
     from cracklife.analyses.fit_rate import FitRate, GrowthCurves, RateModel
     from cracklife.analyses.fit_sn import FitSN, SNAsk, SNLoad, SNModel
     from cracklife.analyses.growth import Growth, GrowthAsk
     from cracklife.analyses.growth_scatter import DetectableCrack, GrowthScatter, GrowthScatterAsk
+    from cracklife.analyses.lead_crack import (
+        ExponentialCrack,
+        Fractography,
+        FullScaleTest,
+        LeadCrack,
+        LeadCrackAsk,
+        ResidualStrength,
+    )
     from cracklife.analyses.life import Life, LifeAsk, LifeSimulation
     from cracklife.analyses.life_scatter import FanSimulation, LifeScatter, LifeScatterAsk
+    from cracklife.analyses.random_load import EffectiveRange, MeasuredLives, OrderSimulation, RandomLoad, RandomLoadAsk
     from cracklife.analyses.risk import (
         Curve,
         Findings,
@@ -51,6 +61,7 @@ if TYPE_CHECKING:
         RiskAsk,
         RiskSimulation,
     )
+    from cracklife.analyses.sn_curve import ScatterLaw, SNCurve
     from cracklife.analyses.specimens import Specimens
     from cracklife.api import run
     from cracklife.batch import Batch, BatchCase, run_batch
@@ -89,17 +100,20 @@ if TYPE_CHECKING:
     from cracklife.schema import ColumnMap
 
 __all__ = [
-    "Batch", "BatchCase", "BetaTable", "BoxStrike", "CentreCrack", "ColumnMap", "CompactTension", "ConstantAmplitude",
-    "CornerCrack", "Correlation", "Crack", "CrackEnd", "CrackMetricRatio", "CracklifeError", "Criticality",
-    "CriticalityAsk", "CriticalitySimulation", "Curve", "CycleList", "Defects", "DetectableCrack", "DistributionAsk",
-    "DistributionModel", "EdgeCrack", "EmbeddedCrack", "Empirical", "EndReason", "FailedSpecimens", "Fan", "FanLoad",
+    "AllowableQuestion", "Batch", "BatchCase", "BetaTable", "BoxStrike", "CentreCrack", "ColumnMap", "CompactTension",
+    "ConstantAmplitude", "CornerCrack", "Correlation", "Crack", "CrackEnd", "CrackMetricRatio", "CracklifeError",
+    "Criticality", "CriticalityAsk", "CriticalitySimulation", "Curve", "CycleList", "Defects", "DetectableCrack",
+    "DistributionAsk", "DistributionModel", "EdgeCrack", "EffectiveRange", "Eifs", "EifsAsk", "EifsCrack",
+    "EifsTests", "EmbeddedCrack", "Empirical", "EndReason", "ExponentialCrack", "FailedSpecimens", "Fan", "FanLoad",
     "FanScatter", "FanSimulation", "Fault", "Findings", "FitDistribution", "FitRate", "FitSN", "Fleet", "Flight",
-    "Forman", "Frechet", "Growth", "GrowthAsk", "GrowthCurve", "GrowthCurves", "GrowthScatter", "GrowthScatterAsk",
-    "Gumbel", "HartmanSchijve", "History", "HoleCornerCrack", "HoleThroughCrack", "InputError", "Inspection",
-    "KPerStressCurve", "Life", "LifeAsk", "LifeScatter", "LifeScatterAsk", "LifeSimulation", "Location", "Lognormal",
-    "LugCornerCrack", "LugThroughCrack", "Material", "Measurements", "MeshSurface", "Mission", "MissionMix", "Nasgro",
-    "Normal", "Paris", "Plan", "Pod", "RateModel", "RateTable", "RectangleStrike", "Result", "Risk", "RiskAsk",
-    "RiskSimulation", "SNAsk", "SNLoad", "SNModel", "Scipy", "SetStrike", "Simulation", "Specimens", "SphereStrike",
+    "Forman", "Fractography", "Frechet", "FullScaleTest", "Growth", "GrowthAsk", "GrowthCurve", "GrowthCurves",
+    "GrowthScatter", "GrowthScatterAsk", "Gumbel", "HartmanSchijve", "History", "HoleCornerCrack", "HoleThroughCrack",
+    "InputError", "Inspection", "KPerStressCurve", "Kitagawa", "LeadCrack", "LeadCrackAsk", "Life", "LifeAsk",
+    "LifeScatter", "LifeScatterAsk", "LifeSimulation", "Location", "Lognormal", "LugCornerCrack", "LugThroughCrack",
+    "Material", "MeasuredLives", "Measurements", "MeshSurface", "Mission", "MissionMix", "Nasgro", "Normal",
+    "OrderSimulation", "Paris", "Plan", "Pod", "RandomLoad", "RandomLoadAsk", "RateModel", "RateTable",
+    "RectangleStrike", "ResidualStrength", "Result", "Risk", "RiskAsk", "RiskSimulation", "SNAsk", "SNCurve",
+    "SNLoad", "SNModel", "ScatterLaw", "Scipy", "SetStrike", "Simulation", "Specimens", "SphereStrike",
     "StressProfile", "StripSurface", "SurfaceCrack", "TrantinaBarishpolsky", "Uniform", "Walker", "Weibull",
     "Wheeler", "Willenborg", "WillenborgUnderload", "__version__", "load", "run", "run_batch",
 ]  # fmt: skip
@@ -124,14 +138,24 @@ _HOMES = {
         "StripSurface",
         "TrantinaBarishpolsky",
     ),
+    "analyses.eifs": ("AllowableQuestion", "Eifs", "EifsAsk", "EifsCrack", "EifsTests", "Kitagawa"),
     "analyses.fan": ("Fan", "FanLoad", "FanScatter"),
     "analyses.fit_distribution": ("DistributionAsk", "DistributionModel", "FitDistribution", "Measurements"),
     "analyses.fit_rate": ("FitRate", "GrowthCurves", "RateModel"),
     "analyses.fit_sn": ("FitSN", "SNAsk", "SNLoad", "SNModel"),
     "analyses.growth": ("Growth", "GrowthAsk"),
     "analyses.growth_scatter": ("DetectableCrack", "GrowthScatter", "GrowthScatterAsk"),
+    "analyses.lead_crack": (
+        "ExponentialCrack",
+        "Fractography",
+        "FullScaleTest",
+        "LeadCrack",
+        "LeadCrackAsk",
+        "ResidualStrength",
+    ),
     "analyses.life": ("Life", "LifeAsk", "LifeSimulation"),
     "analyses.life_scatter": ("FanSimulation", "LifeScatter", "LifeScatterAsk"),
+    "analyses.random_load": ("EffectiveRange", "MeasuredLives", "OrderSimulation", "RandomLoad", "RandomLoadAsk"),
     "analyses.risk": (
         "Curve",
         "Findings",
@@ -147,6 +171,7 @@ _HOMES = {
         "RiskAsk",
         "RiskSimulation",
     ),
+    "analyses.sn_curve": ("SNCurve", "ScatterLaw"),
     "analyses.specimens": ("Specimens",),
     "api": ("run",),
     "batch": ("Batch", "BatchCase", "run_batch"),

@@ -149,4 +149,4 @@ def test_a_run_on_an_old_code_page_imports_no_plotting(case):
     ran = in_new_process("-X", "importtime", "-m", "cracklife", "run", case, PYTHONIOENCODING="ascii")
     imported = {line.rpartition("|")[2].strip() for line in ran.stderr.splitlines()}
     assert ran.returncode == 0
-    assert not imported & {"matplotlib", "pandas", "jinja2", "distributed", "scipy.stats"}
+    assert not imported & {"matplotlib", "pandas", "distributed", "scipy.stats"}

@@ -8,7 +8,7 @@ import numpy as np
 
 from cracklife.analyses.answer import CONFIDENCE
 from cracklife.batch.outcome import BatchCase, value_text
-from cracklife.batch.table import AnswerColumn, answer_columns, swept_columns
+from cracklife.batch.table import JSON_UNITS, AnswerColumn, answer_columns, swept_columns
 from cracklife.report.view import Axis, Chart, Series, Trace
 from cracklife.report.wording import is_number
 from cracklife.schema.kinds import Array
@@ -37,7 +37,7 @@ def _ends(answer: AnswerColumn, rows: Any) -> dict[str, Any]:
     return {"low": low, "high": high}
 
 
-def _plotted(cases: Sequence[BatchCase], by_path: bool) -> list[AnswerColumn]:
+def plotted_answers(cases: Sequence[BatchCase], by_path: bool) -> list[AnswerColumn]:
     """The first answer that most cases have, and with it any shown paths of its kind, such as all `shares`."""
     numeric = [column for column in answer_columns(cases) if column.is_numeric]
     if not numeric:
@@ -96,12 +96,13 @@ def _case_by_case(answers: Sequence[AnswerColumn], places: Sequence[Any], *, sid
 
 
 def chart_of(cases: Sequence[BatchCase], *, by_path: bool, together: bool) -> Chart | None:
-    answers = _plotted(cases, by_path)
+    answers = plotted_answers(cases, by_path)
     if not answers:
         return None
     title = ", ".join(answer.label for answer in answers)
     answer_axis = _axis(title, answers[0].dimension, np.concatenate([_numbers(answer.values) for answer in answers]))
-    caption = f"{title} of each case" + (f", with its {CONFIDENCE:.0%} interval." if any(answers[0].intervals) else ".")
+    interval = f", with its {CONFIDENCE:.0%} interval" if any(answers[0].intervals) else ""
+    caption = f"Each case's answer{interval}. {JSON_UNITS if by_path else ''}".strip()
     if swept := [column for column in swept_columns(cases) if all(map(is_number, column.cells))]:
         across = max(swept, key=lambda column: len(set(column.cells)))
         curves = _curves(cases, across, together)

@@ -29,8 +29,11 @@ class BatchCase:
 
     @property
     def label(self) -> str:
-        swept = ", ".join(f"{path} = {value_text(value)}" for path, value in self.values.items())
-        return f"{self.name} at {swept}" if swept else self.name
+        return f"{self.name} at {self.swept}" if self.values else self.name
+
+    @property
+    def swept(self) -> str:
+        return ", ".join(f"{path} = {value_text(value)}" for path, value in self.values.items())
 
     def to_dict(self) -> dict[str, Any]:
         summary = [

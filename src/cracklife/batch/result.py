@@ -3,14 +3,14 @@
 import hashlib
 import os
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cracklife.api import SWEEP
-from cracklife.batch.chart import chart_of
+from cracklife.batch.chart import chart_of, plotted_answers
 from cracklife.batch.outcome import BatchCase, error_text
 from cracklife.batch.table import sheet_of
 from cracklife.report.document import Report, json_document
@@ -18,7 +18,7 @@ from cracklife.report.folder import Content, write_folder
 from cracklife.report.inputs import input_hash
 from cracklife.report.output import output_files, page_of
 from cracklife.report.view import Fact, View
-from cracklife.report.wording import UnitSystem, Wording
+from cracklife.report.wording import UnitSystem, Wording, is_number
 from cracklife.result import Result, report_of
 
 if TYPE_CHECKING:
@@ -55,11 +55,15 @@ class Batch:
                 holders.setdefault(warning, []).append(case)
         return tuple(f"{self._named(cases)}: {warning}" for warning, cases in holders.items())
 
+    def _label(self, case: BatchCase) -> str:
+        return case.swept if case.values and self.cases[0].name == self.cases[-1].name else case.label
+
     def _named(self, cases: list[BatchCase]) -> str:
         if len(cases) == len(self.cases) > 1:
             return "Every case"
-        named = "; ".join(case.label for case in cases[:NAMED_CASES])
-        return f"{named} and {len(cases) - NAMED_CASES:,} more" if len(cases) > NAMED_CASES else named
+        named = cases[: 1 if cases[0].values else NAMED_CASES]
+        more = len(cases) - len(named)
+        return ", ".join(map(self._label, named)) + (f", and {more:,} more" if more else "")
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
@@ -89,20 +93,30 @@ def _write_page(result: Result, wording: Wording, path: Path) -> None:
     path.write_text(page_of(report_of(result), wording), "utf-8", "replace")
 
 
+def _facts(batch: Batch, by_path: bool) -> Iterator[Fact]:
+    """The extremes of the first answer, each with its case: in a fleet, one of them is the location that matters."""
+    for answer in plotted_answers(batch.cases, by_path)[:1]:
+        found = [(f, case) for f, case in zip(answer.facts, batch.cases, strict=True) if f and is_number(f.value)]
+        for word, pick in (("lowest", min), ("highest", max)):
+            fact, case = pick(found, key=lambda pair: pair[0].value)
+            note = "; ".join(filter(None, (batch._label(case), fact.note)))
+            yield replace(fact, label=f"{fact.label}, {word}", note=note)
+    yield Fact("Cases", len(batch.cases), note=f"{len(batch.failed):,} failed" if batch.failed else "")
+
+
 def report_of_batch(batch: Batch) -> Report:
     sweeps = [inputs.get(SWEEP, {}) for inputs in batch.inputs.values()]
     by_path, together = (any(sweep.get(option) for sweep in sweeps) for option in ("show", "together"))
     chart = chart_of(batch.cases, by_path=by_path, together=together)
-    facts = [Fact("Cases", len(batch.cases)), *([Fact("Failed", len(batch.failed))] if batch.failed else [])]
     first = next((report_of(case.result) for case in batch.cases if case.result), None)
     if len(batch.inputs) == 1:
         [(name, inputs)] = batch.inputs.items()
         title = inputs.get("title") or name
     else:
         title = f"{len(batch.cases):,} cases"
-        inputs = {"SHA-256": {name: input_hash(inputs) for name, inputs in batch.inputs.items()}}
+        inputs = {"SHA-256": {name: input_hash(each) for name, each in batch.inputs.items()}}
     view = View(
-        facts=facts,
+        facts=list(_facts(batch, by_path)),
         charts=[chart] if chart else [],
         sheets=[sheet_of(batch.cases, by_path)],
         method=["For the first case:", *first.view.method] if first and len(batch.inputs) == 1 else [],

@@ -15,6 +15,7 @@ from cracklife.units import NUMBER, Dimension, parse_quantity
 # More answers than these do not fit a page; the CSV file has all.
 SHOWN_ANSWERS = 3
 SHOWN_PATHS = 6
+JSON_UNITS = "Results named by their path are in the units of the JSON: mm, MPa and MPa√m."
 
 
 @dataclass(frozen=True)
@@ -73,9 +74,11 @@ def swept_columns(cases: Sequence[BatchCase]) -> list[Series]:
     return [_swept_column(path, [case.values.get(path) for case in cases]) for path in paths]
 
 
-def _remark(case: BatchCase) -> str:
-    count = len(case.warnings)
-    return "failed" if case.error else f"{count} warning{'s' * (count > 1)}" if count else ""
+def _remarks(cases: Sequence[BatchCase]) -> list[str]:
+    """Marks the rows that failed, or that have a warning which not all rows have."""
+    ran = [set(case.warnings) for case in cases if not case.error]
+    shared = set.intersection(*ran) if ran else set()
+    return ["failed" if case.error else "see warnings" if set(case.warnings) - shared else "" for case in cases]
 
 
 def sheet_of(cases: Sequence[BatchCase], by_path: bool) -> Sheet:
@@ -83,7 +86,7 @@ def sheet_of(cases: Sequence[BatchCase], by_path: bool) -> Sheet:
     swept = swept_columns(cases)
     one_source = bool(swept) and len({case.name for case in cases}) == 1
     columns = [Series("Case", [case.name for case in cases], csv_only=one_source), *swept]
-    notes = ["Results named by their path are in mm, MPa and MPa√m, as in the JSON."] if by_path else []
+    notes = [JSON_UNITS] if by_path else []
     answers, shown = answer_columns(cases), SHOWN_PATHS if by_path else SHOWN_ANSWERS
     for place, answer in enumerate(answers):
         hidden = place >= shown
@@ -100,7 +103,7 @@ def sheet_of(cases: Sequence[BatchCase], by_path: bool) -> Sheet:
             notes.append(f"{answer.label}: {said.pop().rstrip('.')}.")
     if len(answers) > shown:
         notes.append(f"cases.csv in the output folder has {len(answers) - shown} more of the answers.")
-    remarks = list(map(_remark, cases))
+    remarks = _remarks(cases)
     columns += [
         Series("Remark", remarks, csv_only=not any(remarks)),
         Series("Warnings", [" ".join(case.warnings) for case in cases], csv_only=True),

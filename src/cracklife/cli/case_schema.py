@@ -2,11 +2,21 @@
 
 from typing import Any
 
-from pydantic.json_schema import models_json_schema
+from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
 from cracklife.analyses import CASE_CLASSES, case_class
 from cracklife.api import SWEEP
 from cracklife.batch.sweep import SweepOptions, SweepRange
+from cracklife.units import Quantity
+
+
+class _Generator(GenerateJsonSchema):
+    """Gives defaults as a case file would hold them."""
+
+    def encode_default(self, default: Any) -> Any:
+        if isinstance(default, tuple):
+            return list(map(self.encode_default, default))
+        return default.written() if isinstance(default, Quantity) else super().encode_default(default)
 
 
 def _sweep_schema() -> dict[str, Any]:
@@ -21,7 +31,9 @@ def _sweep_schema() -> dict[str, Any]:
 def case_schema() -> dict[str, Any]:
     """One schema for all analyses. The value of `analysis` picks the rest, so an editor offers only what fits."""
     classes = {name: case_class(name) for name in CASE_CLASSES}
-    references, shared = models_json_schema([(case, "validation") for case in classes.values()])
+    references, shared = models_json_schema(
+        [(case, "validation") for case in classes.values()], schema_generator=_Generator
+    )
     definitions = shared["$defs"] | _sweep_schema()
     branches = []
     for name, case in classes.items():

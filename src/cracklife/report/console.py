@@ -23,7 +23,7 @@ def _facts(facts: Sequence[Fact], wording: Wording) -> Table:
     table.add_column(style="bold", overflow="fold")
     table.add_column(style="dim", overflow="fold")
     for label, value, interval, note in map(wording.fact, facts):
-        remarks = [f"{CONFIDENCE:.0%}: {interval}" if interval else "", note]
+        remarks = [note, f"{CONFIDENCE:.0%}: {interval}" if interval else ""]
         table.add_row(Text(label), Text(value), Text("; ".join(filter(None, remarks))))
     return table
 

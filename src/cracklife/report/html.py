@@ -20,6 +20,7 @@ MOST_LISTED = 60
 _BY_UNIT = {dimension.unit: dimension for dimension in DIMENSIONS}
 _WRITTEN_QUANTITY = re.compile(r"(-?\d+(?:\.\d+)?(?:e[+-]\d+)?) (\S+)")
 _FREE_TEXT = {"title", "name", "file", "sheet", "label", "description", "source", "when"}
+_KINDS = {"name", "type", "dist"}
 _IN_HEADING = {"format", "title", "analysis", TABLES}
 
 
@@ -52,7 +53,7 @@ def _input_rows(value: Any, path: str, wording: Wording) -> Iterator[tuple[str, 
     if isinstance(value, list) and any(isinstance(member, dict | list) for member in value):
         value = dict(enumerate(value))
     if isinstance(value, dict):
-        for key, inner in value.items():
+        for key, inner in sorted(value.items(), key=lambda item: item[0] not in _KINDS):
             yield from _input_rows(inner, f"{path}.{key}".lstrip("."), wording)
     elif value != []:
         yield printable(path), _input_text(path.rpartition(".")[2], value, wording)

@@ -11,6 +11,7 @@ from scipy.special import ndtr, ndtri
 from cracklife.schema.kinds import Array
 
 MARGIN = 0.04
+MOST_TICKS = 8
 # The least distance between labelled ticks, as a share of the axis.
 GAPS = {"x": 0.1, "y": 0.06}
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -111,7 +112,7 @@ def _log_ticks(low: float, high: float, gap: float) -> list[float]:
     if decades < 0.6:
         return _even_ticks(low, high, 6)
     for factors in ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3)):
-        if decades < 4 and np.diff(np.log10([*factors, 10])).min() >= gap * decades:
+        if decades * len(factors) <= MOST_TICKS and np.diff(np.log10([*factors, 10])).min() >= gap * decades:
             return _multiples(low, high, factors)
     return _multiples(low, high, (1,), math.ceil(gap * decades))
 
