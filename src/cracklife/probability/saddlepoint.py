@@ -1,0 +1,80 @@
+"""The tails of a sum of independent draws from a table of values, by the saddlepoint approximation.
+
+With K the cumulant function of one draw and s the tilt at which K'(s) is the sum's mean per draw, P(sum ≥ total) is
+Φ(−r*), where r* = w + ln(u/w)/w, w = ±√(2n (s K' − K)) and u = s √(n K''). This is Barndorff-Nielsen's form, which
+unlike Lugannani and Rice's cannot leave [0, 1]. Its relative error stays small far out in the tail.
+"""
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr
+
+from cracklife.schema.kinds import Array
+
+# Tilts, in reciprocal standard deviations of one draw. At zero the formula is 0/0, so the spline bridges it.
+_TILTS = np.geomspace(1e-4, 50, 240)
+# A tilted draw that has lost this much of its variance sits on the table's end value, where r* turns back.
+_COLLAPSED_VARIANCE = 1e-2
+_LARGEST_PLAIN_EXPONENT = 30.0
+
+
+class SumOfDraws:
+    """The sum of many draws from `values`, each value being as likely as its weight."""
+
+    def __init__(self, values: Array, weights: Array) -> None:
+        drawn = weights > 0
+        self.values, position = np.unique(values[drawn], return_inverse=True)
+        self.shares = np.bincount(position, weights[drawn]) / weights.sum()
+        self.mean = float(self.shares @ self.values)
+        self.sd = math.sqrt(self.shares @ (self.values - self.mean) ** 2)
+        self.varies = self.sd > 1e-12 * abs(self.mean)
+
+    def _tilted(self, tilt: float) -> tuple[float, float, float]:
+        """K, K' and K'' of a standardised draw."""
+        standard = (self.values - self.mean) / self.sd
+        exponents = tilt * standard
+        top = exponents.max()
+        weights = self.shares * np.exp(exponents - top)
+        if top < _LARGEST_PLAIN_EXPONENT:
+            # The linear term sums to zero; leaving it out keeps the digits of a small K.
+            cumulant = math.log1p(self.shares @ (np.expm1(exponents) - exponents))
+        else:
+            cumulant = top + math.log(weights.sum())
+        weights /= weights.sum()
+        mean = weights @ standard
+        return cumulant, mean, weights @ (standard - mean) ** 2
+
+    def _one_side(self, tilts: Array) -> list[tuple[float, float, float]]:
+        """The mean per draw, w/√n, and √n ln(u/w)/w at each tilt: none of them depends on the number of draws n."""
+        rows = []
+        for tilt in tilts:
+            cumulant, mean, variance = self._tilted(tilt)
+            root = math.copysign(math.sqrt(2 * (tilt * mean - cumulant)), tilt)
+            if rows and tilt**2 * variance < _COLLAPSED_VARIANCE * root**2:
+                break
+            rows.append((mean, root, math.log(tilt * math.sqrt(variance) / root) / root))
+        return rows
+
+    @cached_property
+    def _terms(self) -> Any:
+        from scipy.interpolate import PchipInterpolator
+
+        # A rare large value takes over the tilted draw at a tilt of about one over its size.
+        reach = np.abs(self.values - self.mean).max() / self.sd
+        tilts = np.union1d(_TILTS, np.arange(0.5, _LARGEST_PLAIN_EXPONENT, 0.1) / reach)
+        table = np.array(self._one_side(-tilts)[::-1] + self._one_side(tilts))
+        _, distinct = np.unique(table[:, 0], return_index=True)
+        return PchipInterpolator(table[distinct, 0], table[distinct, 1:])
+
+    def exceeds(self, total: Any, draws: Any) -> Array:
+        """The probability that this many draws add up to `total` or more. `draws` need not be whole."""
+        per_draw = np.asarray(total, float) / draws
+        if not self.varies:
+            return (per_draw <= self.mean).astype(float)
+        knots = self._terms.x
+        terms = self._terms(np.clip((per_draw - self.mean) / self.sd, knots[0], knots[-1]))
+        tail = ndtr(-np.sqrt(draws) * terms[..., 0] - terms[..., 1] / np.sqrt(draws))
+        return np.where(per_draw > self.values[-1], 0.0, np.where(per_draw <= self.values[0], 1.0, tail))

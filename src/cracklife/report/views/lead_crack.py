@@ -1,0 +1,161 @@
+"""The report of `lead-crack`."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cracklife.analyses.lead_crack.answer import FractographyFits, FullLife, LeadCrackAnswer
+from cracklife.analyses.lead_crack.sections import RATE_OF_LIFE
+from cracklife.probability.fitting import Sample, plotting_positions
+from cracklife.report.view import Axis, Chart, Fact, Series, Sheet, Snippet, Trace, View
+from cracklife.units import LENGTH, Dimension, parse_unit
+
+CRACKS = Axis("Mean number of cracks", scale="log")
+SIZE = Axis("Crack size", LENGTH, "log")
+METHOD = (
+    "The lead crack grows as a = a0 exp(λt) from the first load on. A part has a Poisson number of independent flaws "
+    "with mean μ, so the share exp(−μp) of parts has none above the size that the share p of flaws exceeds. That size "
+    "is the critical flaw, and its life is the safe life. The scatter factor is the typical flaw's life over it.",
+    "All scatter is put down to the flaws: the rate, the loads and the critical size are the same for every part.",
+)
+SOURCE = (
+    "Siqueira, Baptista and Molent, On the determination of a scatter factor for fatigue lives based on the lead "
+    "crack concept, 2013"
+)
+
+
+def _facts(answer: LeadCrackAnswer, life: Dimension) -> Iterator[Fact]:
+    if answer.rows:
+        row = min(answer.rows, key=lambda row: row.safe_life)
+        note = f"the shortest: {row.cracks:g} cracks, survival {row.survival:.10g}"
+        yield Fact("Safe life", row.safe_life, life, interval=row.safe_life_interval, note=note)
+        yield Fact("Scatter factor", row.scatter_factor)
+        yield Fact("Critical flaw", row.critical_flaw, LENGTH, interval=row.critical_flaw_interval)
+    if test := answer.full_scale_test:
+        yield Fact("Equivalent full life", test.full_life, life, note="of the full-scale test")
+        if test.safe_life is not None:
+            yield Fact("Safe life by the prescribed factor", test.safe_life, life)
+    if answer.typical is not None and answer.typical_life is not None:
+        yield Fact("Typical flaw", answer.typical, LENGTH)
+        yield Fact("Life of the typical flaw", answer.typical_life, life)
+    yield Fact("Critical size", answer.critical_size, LENGTH, note=answer.critical_reason)
+    yield Fact("Exponential rate", answer.exponential_rate, RATE_OF_LIFE[life])
+    if answer.fractography and (sizes := answer.fractography.a):
+        yield Fact("Median pre-crack size", sizes.median, LENGTH, interval=sizes.median_interval)
+        yield Fact("Sigma of the pre-crack size", sizes.sigma, interval=sizes.sigma_interval)
+    if answer.fractography and (rates := answer.fractography.exponential_rate):
+        yield Fact("Median measured rate", rates.median, RATE_OF_LIFE[life], interval=rates.median_interval)
+        yield Fact("Sigma of the rate", rates.sigma, interval=rates.sigma_interval)
+
+
+def _safe_life_charts(answer: LeadCrackAnswer, life: Dimension) -> Iterator[Chart]:
+    axes = {"scatter_factor": Axis("Scatter factor"), "safe_life": Axis("Safe life", life)}
+    for name, axis in axes.items():
+        traces = []
+        for index, curve in enumerate(answer.curves):
+            rows = [row for row in answer.rows if row.survival == curve.survival]
+            label = f"survival {curve.survival:.10g}"
+            traces.append(Trace("line", curve.cracks, getattr(curve, name), label, group=index))
+            traces.append(Trace("points", [r.cracks for r in rows], [getattr(r, name) for r in rows], group=index))
+        yield Chart(name.replace("_", "-"), f"{axis.label} against the number of cracks", CRACKS, axis, traces)
+    last = answer.rows[-1]
+    yield Chart(
+        "largest-flaws",
+        f"The largest flaw of each sampled part, with {last.cracks:g} cracks on average",
+        Axis("Part"),
+        Axis("Largest flaw", LENGTH),
+        [
+            Trace("points", range(1, len(answer.largest_flaws) + 1), answer.largest_flaws),
+            Trace("horizontal", y=[last.critical_flaw], label=f"critical flaw at survival {last.survival:.10g}"),
+        ],
+    )
+
+
+def _fractography_charts(fits: FractographyFits, life: Dimension) -> Iterator[Chart]:
+    traces, labelled = [], set()
+    for crack in fits.cracks:
+        bends, end = crack.is_exponential is False, crack.times[-1]
+        label = "" if bends in labelled else "not exponential" if bends else "measured"
+        labelled.add(bends)
+        traces.append(Trace("open" if bends else "points", crack.times, crack.depths, label, group=int(bends)))
+        traces.append(Trace("faint", [0, end], crack.a * np.exp([0, crack.exponential_rate * end]), group=int(bends)))
+    yield Chart("fractography", "Measured cracks, traced back to the start", Axis("Time", life), SIZE, traces)
+    if fits.a:
+        sizes, shares = plotting_positions(Sample([crack.a for crack in fits.cracks]))
+        yield Chart(
+            "pre-crack-sizes",
+            "The equivalent pre-crack sizes",
+            Axis("Equivalent pre-crack size", LENGTH, "log"),
+            Axis("Share of cracks", scale="normal"),
+            [
+                Trace("points", sizes, shares, "cracks"),
+                Trace("line", fits.a.distribution.ppf([0.01, 0.99]), [0.01, 0.99], "lognormal"),
+            ],
+        )
+
+
+def _test_chart(test: FullLife, critical_size: float, life: Dimension) -> Chart:
+    traces = [
+        Trace("line", [0, test.time], [test.initial_size, test.a], "in the test", group=0),
+        Trace("dashed", [test.time, test.full_life], [test.a, critical_size], "carried on", group=0),
+        Trace("points", [test.time], [test.a], "found", group=0),
+        Trace("horizontal", y=[critical_size], label="critical size"),
+    ]
+    return Chart("full-life", "The equivalent full life of the test", Axis("Time", life), SIZE, traces)
+
+
+def _sheets(answer: LeadCrackAnswer, life: Dimension) -> Iterator[Sheet]:
+    rows = answer.rows
+    asked = [Series("Cracks", [row.cracks for row in rows]), Series("Survival", [row.survival for row in rows])]
+    if rows:
+        columns = [
+            Series("Critical flaw", [row.critical_flaw for row in rows], LENGTH),
+            Series("Safe life", [row.safe_life for row in rows], life),
+            Series("Safe life interval", [row.safe_life_interval for row in rows], life),
+            Series("Scatter factor", [row.scatter_factor for row in rows]),
+            Series("Test safe life", [row.test_safe_life for row in rows], life),
+        ]
+        filled = [column for column in columns if any(cell is not None for cell in column.cells)]
+        yield Sheet("rows", "Safe lives", [*asked, *filled])
+        columns = [
+            Series("Simulated survival", [row.simulated.survival for row in rows]),
+            Series("Interval", [row.simulated.survival_interval for row in rows]),
+        ]
+        note = f"The share of {answer.samples:,} sampled parts with no flaw above the critical one."
+        yield Sheet("simulated", "Cross-check", [*asked, *columns], shown="report", note=note)
+    if answer.fractography:
+        cracks, rate = answer.fractography.cracks, RATE_OF_LIFE[life]
+        columns = [
+            Series("Crack", [crack.crack for crack in cracks]),
+            Series("Pre-crack size", [crack.a for crack in cracks], LENGTH),
+            Series("Size interval", [crack.a_interval for crack in cracks], LENGTH),
+            Series("Rate", [crack.exponential_rate for crack in cracks], rate),
+            Series("Rate interval", [crack.exponential_rate_interval for crack in cracks], rate),
+            Series("R²", [crack.r_squared for crack in cracks]),
+            Series("Exponential", [crack.is_exponential for crack in cracks]),
+        ]
+        yield Sheet("cracks", "The measured cracks", columns, shown="report" if rows else "everywhere")
+    if test := answer.full_scale_test:
+        columns = [
+            Series("Found at", [test.time], life),
+            Series("Size", [test.a], LENGTH),
+            Series("Traced back to", [test.initial_size], LENGTH),
+            Series("Full life", [test.full_life], life),
+        ]
+        yield Sheet("full-scale-test", "The full-scale test", columns, shown="report")
+
+
+def view(answer: LeadCrackAnswer) -> View:
+    life, fits, test = parse_unit(answer.life_unit).dimension, answer.fractography, answer.full_scale_test
+    return View(
+        facts=list(_facts(answer, life)),
+        charts=[
+            *(_safe_life_charts(answer, life) if answer.rows else ()),
+            *(_fractography_charts(fits, life) if fits else ()),
+            *([_test_chart(test, answer.critical_size, life)] if test else ()),
+        ],
+        sheets=list(_sheets(answer, life)),
+        snippets=[Snippet("The measured flaws and rate", fits.snippet)] if fits else (),
+        method=METHOD,
+        sources=[SOURCE],
+    )

@@ -1,0 +1,149 @@
+"""The report of `random-load`."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cracklife.analyses.random_load.answer import DiffusionAnswer, OrderQuantile, RandomLoadAnswer, RiskCurve
+from cracklife.report.view import Axis, Chart, Fact, Series, Sheet, Trace, View
+from cracklife.units import AREA, BLOCKS, CYCLES, LENGTH
+
+LIFE = Axis("Life", CYCLES)
+TRUSTED, PUBLISHED = "first passage (trust this)", "diffusion, as published"
+SOURCE = "Jasztal, Kocanda and Tomaszek, Predicting fatigue crack growth and fatigue life under variable amplitude"
+FIRST_PASSAGE = {
+    "saddlepoint": "First passage: each cycle adds a damage that depends on its load alone, and the part fails when "
+    "the sum passes the integral of the growth law over the crack's path. The tail of the sum is a saddlepoint "
+    "approximation. A part that can fracture also waits for a load that is high enough.",
+    "monte-carlo": "First passage: the crack was grown cycle by cycle through independent random orders. Intervals "
+    "are 95%, and a tail that the orders do not resolve is given as a bound.",
+}
+DIFFUSION = (
+    "Diffusion: the crack's growth is normal with the mean B(N) and the variance A(N), and β is held at its mean. "
+    "A(N) adds up the scatter of single cycles, but leaves out that a crack that is ahead then grows faster."
+)
+
+
+def _life_fact(label: str, row: OrderQuantile, remark: str) -> Fact:
+    bound = f", {row.bound} bound" if row.bound else ""
+    return Fact(label, row.life, CYCLES, interval=row.life_interval, note=f"at {row.probability:.10g}{bound}; {remark}")
+
+
+def _facts(answer: RandomLoadAnswer) -> Iterator[Fact]:
+    found = answer.first_passage
+    rarest = int(np.argmin([row.probability for row in found.quantiles]))
+    yield _life_fact("Life by first passage", found.quantiles[rarest], "trust this one")
+    if answer.diffusion:
+        yield _life_fact("Life by diffusion", answer.diffusion.quantiles[rarest], "as published")
+    note = "lower bound" if found.mean_bound else ""
+    yield Fact("Mean life", found.mean, CYCLES, interval=found.mean_interval, note=note)
+    yield Fact("Mean life in blocks", found.mean / answer.cycles_per[BLOCKS.unit], BLOCKS, note=note)
+    if found.sd is not None:
+        yield Fact("Standard deviation", found.sd, CYCLES, interval=found.sd_interval)
+    yield Fact("Critical size", answer.critical_size, LENGTH, note=answer.critical_reason)
+    if answer.diffusion:
+        yield Fact("Mean β", answer.diffusion.mean_beta, note="the diffusion method's Mk")
+    yield Fact("Method", found.method, note=f"{found.samples:,} orders" if found.samples else "")
+
+
+def _curves(answer: RandomLoadAnswer, *, reliability: bool) -> Iterator[Trace]:
+    def shown(curve: RiskCurve) -> np.ndarray:
+        return 1 - np.array(curve.probability) if reliability else np.array(curve.probability)
+
+    curve = answer.first_passage.curve
+    low = high = None
+    if curve.probability_interval and not reliability:
+        low, high = zip(*curve.probability_interval, strict=True)
+    yield Trace("line", curve.life, shown(curve), TRUSTED, low=low, high=high, group=0)
+    if answer.diffusion:
+        yield Trace("dashed", answer.diffusion.curve.life, shown(answer.diffusion.curve), PUBLISHED, group=1)
+    for label, runout in (("measured lives", False), ("run-outs", True)):
+        if lives := [test.life for test in answer.tests if test.runout == runout]:
+            yield Trace("vertical", lives, label=label, group=2 + runout)
+
+
+def _growth_chart(answer: RandomLoadAnswer, diffusion: DiffusionAnswer) -> Chart:
+    growth = diffusion.growth
+    sizes, margin = answer.initial_size + np.array(growth.mean), 3 * np.sqrt(growth.variance)
+    traces = [
+        Trace(
+            "line",
+            growth.life,
+            sizes,
+            "a₀ + B(N) ± 3√A(N)",
+            low=list(sizes - margin),
+            high=list(sizes + margin),
+            group=1,
+        ),
+        Trace("horizontal", y=[answer.critical_size], label="critical size"),
+    ]
+    if lives := [test.life for test in answer.tests if not test.runout]:
+        traces.append(Trace("points", lives, [answer.critical_size] * len(lives), "measured lives", group=2))
+    return Chart("growth", "The mean crack by the diffusion method", LIFE, Axis("Crack size", LENGTH), traces)
+
+
+def _charts(answer: RandomLoadAnswer) -> Iterator[Chart]:
+    caption = "Both curves cover only the scatter from the order of the loads. The diffusion curve is far too steep."
+    if answer.first_passage.curve.life:
+        risk = Axis("Probability of failure", scale="normal")
+        traces = list(_curves(answer, reliability=False))
+        yield Chart("risk", "Risk against life", LIFE, risk, traces, caption if answer.diffusion else "")
+        traces = list(_curves(answer, reliability=True))
+        yield Chart("reliability", "Reliability against life", LIFE, Axis("Reliability"), traces)
+    if answer.diffusion:
+        yield _growth_chart(answer, answer.diffusion)
+
+
+def _filled(columns: list[Series]) -> list[Series]:
+    return [column for column in columns if any(cell is not None for cell in column.cells)]
+
+
+def _sheets(answer: RandomLoadAnswer) -> Iterator[Sheet]:
+    found, diffusion = answer.first_passage, answer.diffusion
+    columns = [
+        Series("Probability", [row.probability for row in found.quantiles]),
+        Series("First passage", [row.life for row in found.quantiles], CYCLES),
+        Series("Interval", [row.life_interval for row in found.quantiles], CYCLES),
+        Series("Bound", [row.bound for row in found.quantiles]),
+        Series("Blocks", [row.blocks for row in found.quantiles]),
+        Series("Flights", [row.flights for row in found.quantiles]),
+        Series("Hours", [row.hours for row in found.quantiles]),
+        Series(
+            "Diffusion", [None if row.bound else row.life for row in diffusion.quantiles] if diffusion else [], CYCLES
+        ),
+    ]
+    yield Sheet("quantiles", "Life at a given risk", _filled(columns))
+    columns = [
+        Series("Life", [row.life for row in found.failure], CYCLES),
+        Series("First passage", [row.probability for row in found.failure]),
+        Series("Interval", [row.probability_interval for row in found.failure]),
+        Series("Bound", [row.bound for row in found.failure]),
+        Series("Diffusion", [row.probability for row in diffusion.failure] if diffusion else []),
+    ]
+    if found.failure:
+        yield Sheet("failure", "Risk at a given life", _filled(columns))
+    if tests := answer.tests:
+        columns = [
+            Series("Specimen", [test.specimen for test in tests]),
+            Series("Life", [test.life for test in tests], CYCLES),
+            Series("Run-out", [test.runout for test in tests]),
+            Series("Over the mean life", [test.life / found.mean if found.mean else None for test in tests]),
+        ]
+        yield Sheet("tests", "Measured lives", columns, shown="report")
+    if diffusion:
+        columns = [
+            Series("Life", diffusion.growth.life, CYCLES),
+            Series("Mean growth B", diffusion.growth.mean, LENGTH),
+            Series("Variance A", diffusion.growth.variance, AREA),
+        ]
+        yield Sheet("diffusion", "Mean and variance of the growth", columns, shown="csv")
+
+
+def view(answer: RandomLoadAnswer) -> View:
+    return View(
+        facts=list(_facts(answer)),
+        charts=list(_charts(answer)),
+        sheets=list(_sheets(answer)),
+        method=[FIRST_PASSAGE[answer.first_passage.method], *([DIFFUSION] if answer.diffusion else [])],
+        sources=list(dict.fromkeys([SOURCE, *answer.model.sources])),
+    )
