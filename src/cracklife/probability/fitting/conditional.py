@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from cracklife.probability.fitting.location_scale import Likelihood
+from cracklife.probability.fitting.sample import ABOVE, BELOW, EXACT
 from cracklife.schema.kinds import Array
 
 _SCALES, _SHIFTS = 161, 81
@@ -49,10 +50,30 @@ def _scores(density: Array) -> tuple[Array, Array]:
     return total, ndtri(np.clip(shares, _SMALLEST_TAIL, 1 - _SMALLEST_TAIL))
 
 
+def _with_half_at_stops(likelihood: Likelihood) -> Likelihood:
+    """The likelihood with half a specimen of the outermost bound on each side taken as exact.
+
+    A test stopped at a set life lies between one stopped at its last failure and one stopped at the next. Without
+    this half, as without the ½ in Jeffreys' interval for a count, few failures give too high a lower bound.
+    """
+    y, sides, counts = likelihood.y, likelihood.sides, np.array(likelihood.counts, float)
+    stops = []
+    for side in (ABOVE, BELOW):
+        beyond = np.flatnonzero((sides == side) & (side * y > (side * y[sides == EXACT]).max()))
+        stops += [beyond[np.argmax(side * y[beyond])]] if beyond.size else []
+    counts[stops] -= 0.5
+    halves = np.ones(len(stops))
+    return Likelihood(
+        likelihood.standard, np.append(y, y[stops]), np.append(sides, EXACT * halves), np.append(counts, halves / 2)
+    )
+
+
 class Conditional:
     """The confidence distribution of location and scale, on a grid that follows the likelihood's ridge."""
 
-    def __init__(self, likelihood: Likelihood, shift: float, precision: float) -> None:
+    def __init__(self, likelihood: Likelihood) -> None:
+        likelihood = _with_half_at_stops(likelihood)
+        shift, precision = map(float, likelihood.maximum())
         self._likelihood, self._shift, self._precision = likelihood, shift, precision
         first, mixed, second = map(float, likelihood.derivatives(np.array(shift), np.array(precision))[2:])
         self._shift_sd, self._tilt = first**-0.5, -mixed / first

@@ -60,7 +60,6 @@ class TwoParameterFit(Fitted):
         shift, precision = self._likelihood.maximum()
         if not precision > 0:
             raise FitError("its likelihood has no maximum")
-        self._peak = float(shift), float(precision)
         self.family = self.form.family
         self.parameters = {
             self.form.location_name: float(self._restored(shift / precision)),
@@ -77,7 +76,7 @@ class TwoParameterFit(Fitted):
 
     @cached_property
     def _conditional(self) -> Conditional:
-        return Conditional(self._likelihood, *self._peak)
+        return Conditional(self._likelihood)
 
     def intervals(self, confidence: float) -> dict[str, tuple[float, float]]:
         levels = (1 - confidence) / 2, (1 + confidence) / 2

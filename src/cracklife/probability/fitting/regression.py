@@ -7,7 +7,7 @@ from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
-from scipy.special import chdtri, nctdtrit, stdtrit
+from scipy.special import chdtri, nctdtrit, ndtri, stdtrit
 
 from cracklife.probability.fitting.sample import EXACT, FitError, Sample
 from cracklife.probability.fitting.standard import Standard
@@ -201,7 +201,10 @@ class RegressionFit:
         """What mean + z·sd stays under with confidence `level`, by the noncentral t. `z` may be a column."""
         mean, sd, freedom, pivot, error = self._errors(conditions)
         count, left = self.freedom
-        centre = mean + pivot * sd * math.sqrt(left / count)
+        standard = self.regression.standard
+        # Cornish and Fisher's term of order 1/n for a skewed family.
+        skew = standard.lean / standard.sd * ((ndtri(level) ** 2 + 2) / 6 + (count - left - 1) / 2) / count
+        centre = mean + sd * (pivot * math.sqrt(left / count) + skew)
         return np.where(
             mean == np.inf, np.inf, centre + sd * error * _noncentral_t(freedom, (z - pivot) / error, level)
         )

@@ -30,6 +30,8 @@ class Standard:
     ppf: Function
     mean: float
     sd: float
+    lean: float
+    """−E[third derivative of `logpdf`] over the information: which way an estimated location errs."""
 
     def log_terms(self, z: Array, sides: Any) -> Array:
         """Each value's term of the log likelihood, without the 1/scale of a density."""
@@ -67,6 +69,7 @@ NORMAL = Standard(
     ppf=ndtri,
     mean=0.0,
     sd=1.0,
+    lean=0.0,
 )
 SMALLEST_EXTREME = Standard(
     logpdf=lambda z: z - _exp(z),
@@ -76,6 +79,7 @@ SMALLEST_EXTREME = Standard(
     logsf=lambda z: -_exp(z),
     ppf=lambda p: np.log(-np.log1p(-p)),
     mean=-np.euler_gamma,
+    lean=1.0,
     sd=math.pi / math.sqrt(6),
 )
 LARGEST_EXTREME = Standard(
@@ -86,5 +90,6 @@ LARGEST_EXTREME = Standard(
     logsf=lambda z: _smallest_logcdf(-z),
     ppf=lambda p: -np.log(-np.log(p)),
     mean=np.euler_gamma,
+    lean=-1.0,
     sd=math.pi / math.sqrt(6),
 )

@@ -75,7 +75,7 @@ def _charts(answer: SNAnswer, load: Dimension, life: Dimension) -> Iterator[Char
         Axis("Life", life, "log", (min(lives) / 3, max(lives) * 3)),
         load_axis,
         [*traces, *_test_points(answer, "life", "equivalent", len(answer.curves))],
-        f"Dashed: the lower bound of each curve, at {100 * answer.confidence:g}% confidence.",
+        f"Left of each curve, in its colour, lies its lower bound at {100 * answer.confidence:g}% confidence.",
     )
     yield Chart(
         "residuals",
