@@ -1,0 +1,6 @@
+"""`fit-rate`: a growth law, and the scatter of its constants, from measured crack growth curves."""
+
+from cracklife.analyses.fit_rate.case import FitRate, RateModel
+from cracklife.analyses.fit_rate.curves import GrowthCurves
+
+__all__ = ["FitRate", "GrowthCurves", "RateModel"]
