@@ -6,6 +6,7 @@ from pydantic import Field
 from pydantic.json_schema import SkipJsonSchema
 
 from cracklife.analyses.answer import Answer, Endless, EndlessInterval, Interval, Record
+from cracklife.analyses.model_summary import ModelSummary
 
 Column = tuple[float, ...]
 GappedColumn = tuple[float | None, ...]
@@ -15,12 +16,19 @@ class PartQuantile(Record):
     probability: float
     life: Endless
     life_interval: EndlessInterval | None = None
+    blocks: float | None = None
+    """The life in blocks, and below in flights and hours, where the loading knows them and the life is finite."""
+    flights: float | None = None
+    hours: float | None = None
 
 
 class PartFailure(Record):
     life: float
     probability: float
     probability_interval: Interval | None = None
+    blocks: float | None = None
+    flights: float | None = None
+    hours: float | None = None
 
 
 class FailureCurve(Record):
@@ -146,6 +154,7 @@ class CriticalityAnswer(Answer):
     curve: FailureCurve
     origins: StripOrigins | MeshOrigins
     accuracy: Accuracy
+    model: ModelSummary
     limit_state: LimitState | None = None
     replicates: CriticalDefects | None = None
     """The first 100,000 replicates."""

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cracklife.analyses.criticality.defect_lives import ENDLESS_LIFE
 from cracklife.analyses.criticality.defects import Defects
 from cracklife.analyses.criticality.findings import Findings, Problem
 from cracklife.analyses.criticality.populations import Population
@@ -116,7 +115,7 @@ def about_findings(problem: Problem, findings: Findings, tolerance: float) -> It
         if its_origins.sum() > NOTED_SHARE:
             yield from _about_critical_cracks(population, its_origins, findings)
     if (never := findings.results["never_fails"]) > NOTED_SHARE:
-        limit = lives.model.loading.cycle_limit or ENDLESS_LIFE
+        limit = lives.longest
         yield (
             f"{100 * never:.3g}% of the parts never fail: no defect grows, or none ends within {limit:.3g} cycles. "
             "Shares and origins are of the parts that do."

@@ -1,24 +1,25 @@
 """The life of the crack that a defect starts, from the growth engine."""
 
-import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from cracklife.analyses.criticality.defects import TrantinaBarishpolsky
-from cracklife.engine.growth import grow, trace
+from cracklife.engine.growth import TOLERANCE, grow, trace
 from cracklife.engine.model import Model
 from cracklife.engine.outcome import EndReason, Outcomes
+from cracklife.engine.stage import Stage
 from cracklife.mechanics.crack import Crack
 from cracklife.schema.kinds import Array
 
 ENDLESS_LIFE = 1e12
 """A life beyond this counts as endless, which gives the table of lives a lowest stress."""
-ENGINE_TOLERANCE = 1e-5
 # The depths, in radii of the particle, between which Trantina and Barishpolsky's factor is held constant. It falls as
 # the tenth power of the depth, and is within 0.1% of 1 at the last.
 STAGES = 2.2 ** (np.linspace(0, 1, 17) ** 1.7)
+SLOWING = 1e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +41,11 @@ class DefectLives:
         """A life ends at a high load, so it moves in steps of up to one block."""
         return self.model.loading.block().cycles
 
+    @cached_property
+    def longest(self) -> float:
+        """A crack that lasts longer is a run-out."""
+        return float(min(Stage(self.model, self.model.geometry).cycle_limit(), ENDLESS_LIFE))
+
     @property
     def follows_load_order(self) -> bool:
         return self.model.loading.interaction is not None or not self.model.loading.skips_blocks
@@ -50,7 +56,7 @@ class DefectLives:
         return self.model.with_values({"crack": crack, "loading": self.model.loading.with_peak(stresses)})
 
     def _grow(self, model: Model) -> Outcomes:
-        return grow(model, tolerance=min(ENGINE_TOLERANCE, self.tolerance / 10))
+        return grow(model, tolerance=min(TOLERANCE, self.tolerance / 10))
 
     def _plain(self, a: Array, c: Array, stresses: Array) -> Array:
         return _lives_of(self._grow(self._model(a, c, stresses, self.model.crack.final)))
@@ -74,21 +80,30 @@ class DefectLives:
         lives[going] += self._plain(a[going], c[going], stresses[going])
         return lives
 
-    def _corrected(self, depths: Array, stresses: Array, plain: Array, correction: TrantinaBarishpolsky) -> Array:
-        # Each stage starts the block anew. Dividing by stages without the factor takes out what that changes.
-        factors = correction.factor(np.array([(low + high) / 2 for low, high in itertools.pairwise(STAGES)]))
-        corrected = self._in_stages(depths, stresses, factors)
-        if self.step > 1:
-            uncorrected = self._in_stages(depths, stresses, np.ones(len(factors)))
-            scalable = np.isfinite(plain + uncorrected) & (plain * np.minimum(uncorrected, 1) > 0)
-            corrected[scalable] *= plain[scalable] / uncorrected[scalable]
-        return corrected
+    def _slowed(self) -> "DefectLives":
+        """These lives without load order, and so long that it does not matter that each stage starts a block anew."""
+        values = {"material.rate_factor": self.model.material.rate_factor / SLOWING, "loading.cycle_limit": None}
+        if self.follows_load_order:
+            values |= {"loading.retardation": None, "loading.skip_blocks": True}
+        return replace(self, model=self.model.with_values(values))
+
+    def _corrected(self, depths: Array, stresses: Array, correction: TrantinaBarishpolsky) -> Array:
+        slowed, factors = self._slowed(), correction.factor((STAGES[:-1] + STAGES[1:]) / 2)
+        lives = slowed._in_stages(depths, stresses, factors) / SLOWING
+        if self.follows_load_order:
+            # Load order is taken to change the corrected life by the same factor as the plain one.
+            crack = depths, depths / self.aspect_ratio, stresses
+            unordered = slowed._plain(*crack) / SLOWING
+            scalable = np.isfinite(unordered) & (unordered > 0) & (lives > 0)
+            lives[scalable] *= self._plain(*crack)[scalable] / unordered[scalable]
+        return lives
 
     def __call__(self, depths: Array, stresses: Array) -> Array:
-        lives = self._plain(depths, depths / self.aspect_ratio, stresses)
-        if self.correction is not None:
-            lives = self._corrected(depths, stresses, lives, self.correction)
-        return np.where(lives > min(self.model.loading.cycle_limit or np.inf, ENDLESS_LIFE), np.inf, lives)
+        if self.correction is None:
+            lives = self._plain(depths, depths / self.aspect_ratio, stresses)
+        else:
+            lives = self._corrected(depths, stresses, self.correction)
+        return np.where(lives > self.longest, np.inf, lives)
 
     def warnings(self, depths: Array, stresses: Array) -> tuple[str, ...]:
         """What the engine has to say about these cracks."""

@@ -19,29 +19,43 @@ WARNED_ERROR = 5e-3
 class _Level:
     link: WeakestLink
     lives: Array
-    """The quantiles asked for, then the median, then EARLY and MIDDLE."""
     shares: Array
 
     @classmethod
-    def of(cls, problem: Problem, level: int) -> "_Level":
-        link = WeakestLink(problem.populations, problem.layout.refined(level), level)
-        probabilities = np.append(problem.probabilities, [0.5, EARLY * link.ever, MIDDLE * link.ever])
+    def of(cls, link: WeakestLink, probabilities: Array) -> "_Level":
         return cls(link, link.quantiles(probabilities), link.shares())
 
     def changes_from(self, coarser: "_Level") -> dict[str, float]:
         shorter, longer = np.sort([self.lives, coarser.lives], axis=0) + 1
         ends = np.isfinite(shorter)
+        life = np.max(1 - shorter[ends] / longer[ends], initial=0)
         shares = np.append(self.shares - coarser.shares, self.link.never - coarser.link.never)
-        return {
-            "life": float(np.max(1 - shorter[ends] / longer[ends], initial=0)),
-            "shares": float(np.abs(shares).max()),
-        }
+        return {"life": float(life), "shares": float(np.abs(shares).max())}
 
 
-def _curve(problem: Problem, link: WeakestLink, found: Array) -> FailureCurve:
+def _settled(problem: Problem, tolerance: float) -> tuple[_Level, dict[str, float]]:
+    """The level at which the answers settle. Its lives start with the quantiles asked for and the median."""
+
+    def link_at(level: int) -> WeakestLink:
+        return WeakestLink(problem.populations, problem.layout.refined(level), level)
+
+    first = link_at(0)
+    at_asked_lives = first.failure(problem.lives)
+    watched = np.append(at_asked_lives[at_asked_lives < LATE * first.ever], MIDDLE * first.ever)
+    probabilities = np.concatenate([problem.probabilities, [0.5], watched])
+    fine, errors = _Level.of(first, probabilities), {}
+    for level in range(1, problem.layout.finest_level + 1):
+        coarse, fine = fine, _Level.of(link_at(level), probabilities)
+        errors = fine.changes_from(coarse)
+        if errors["life"] <= tolerance and errors["shares"] <= SHARE_TOLERANCE_FACTOR * tolerance:
+            break
+    return fine, errors
+
+
+def _curve(problem: Problem, link: WeakestLink, asked: Array) -> FailureCurve:
     lives = np.empty(0)
     if link.ever > 0:
-        known = np.append(found[np.isfinite(found)], link.quantiles(np.array([LATE * link.ever]))).clip(min=1)
+        known = np.append(asked[np.isfinite(asked)], link.quantiles(np.array([EARLY, LATE]) * link.ever)).clip(min=1)
         lives = np.geomspace(known.min(), known.max() * 1.001, CURVE_POINTS)
     alone = link.failure_alone(lives)
     with np.errstate(divide="ignore"):
@@ -50,28 +64,23 @@ def _curve(problem: Problem, link: WeakestLink, found: Array) -> FailureCurve:
 
 
 def integrate(problem: Problem, tolerance: float) -> Findings:
-    fine, errors = _Level.of(problem, 0), {}
-    for level in range(1, problem.layout.finest_level + 1):
-        coarse, fine = fine, _Level.of(problem, level)
-        errors = fine.changes_from(coarse)
-        if errors["life"] <= tolerance and errors["shares"] <= SHARE_TOLERANCE_FACTOR * tolerance:
-            break
+    fine, errors = _settled(problem, tolerance)
     warnings = []
-    if errors["life"] > max(tolerance, WARNED_ERROR) or errors["shares"] > max(tolerance, WARNED_ERROR):
+    if max(errors.values()) > max(tolerance, WARNED_ERROR):
         warnings.append(
             f"The integral did not settle: at its last refinement a life changed by {100 * errors['life']:.2g}% and "
             f'a share by {errors["shares"]:.2g}. Check it against method = "monte-carlo".'
         )
-    link, (*lives, median, early, middle) = fine.link, fine.lives
+    link, asked = fine.link, fine.lives[: len(problem.probabilities)]
     failure = zip(problem.lives, link.failure(problem.lives), strict=True)
     results = {
         "method": "exact",
-        "quantiles": [PartQuantile(probability=p, life=n) for p, n in zip(problem.probabilities, lives, strict=True)],
+        "quantiles": [PartQuantile(probability=p, life=n) for p, n in zip(problem.probabilities, asked, strict=True)],
         "failure": [PartFailure(life=life, probability=probability) for life, probability in failure],
-        "median": median,
+        "median": fine.lives[len(asked)],
         "never_fails": link.never,
         "shares": problem.by_name(fine.shares),
-        "curve": _curve(problem, link, fine.lives),
+        "curve": _curve(problem, link, asked),
     }
-    typical = np.array([early, middle] if link.ever > 0 else [])
+    typical = np.array([fine.lives.min(), fine.lives[-1]] if link.ever > 0 else [])
     return Findings(results, link.layout, link.origins() / (link.ever or 1), link.at_once, typical, errors, warnings)

@@ -1,5 +1,7 @@
 """From a checked case to its answer."""
 
+import math
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,7 +19,9 @@ from cracklife.analyses.criticality.patches import Layout, LoadRange
 from cracklife.analyses.criticality.populations import tabulate
 from cracklife.analyses.criticality.strip_layout import StripLayout
 from cracklife.analyses.criticality.surfaces import MeshSurface
+from cracklife.analyses.model_summary import summary_of
 from cracklife.errors import Fault, InputError
+from cracklife.units import CYCLES, Dimension
 
 SAMPLED_LEVEL = 2
 
@@ -63,6 +67,14 @@ def _places(findings: Findings, names: list[str]) -> dict[str, Any]:
     }
 
 
+def _in_every_unit(rows: Sequence[Any], cycles_per: Mapping[Dimension, float]) -> list[Any]:
+    units = {unit.unit: cycles for unit, cycles in cycles_per.items() if unit != CYCLES}
+    return [
+        row.model_copy(update={name: row.life / cycles for name, cycles in units.items() if math.isfinite(row.life)})
+        for row in rows
+    ]
+
+
 def solve(case: Criticality) -> CriticalityAnswer:
     problem, simulation = problem_of(case), case.simulation
     if simulation.is_sampled:
@@ -77,10 +89,13 @@ def solve(case: Criticality) -> CriticalityAnswer:
         **findings.errors,
     )
     warnings = [*findings.warnings, *about_findings(problem, findings, simulation.tolerance)]
+    cycles_per = case.loading.cycles_per()
+    rows = {key: _in_every_unit(findings.results[key], cycles_per) for key in ("quantiles", "failure")}
     return CriticalityAnswer(
-        **findings.results,
+        **findings.results | rows,
         **_places(findings, case.names),
         accuracy=accuracy,
-        measured=None if case.tests is None else case.tests.outcomes(case.names, case.loading.cycles_per()),
+        model=summary_of(case.model),
+        measured=None if case.tests is None else case.tests.outcomes(case.names, cycles_per),
         warnings=tuple(dict.fromkeys(warnings)),
     )

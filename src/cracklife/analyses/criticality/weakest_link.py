@@ -18,8 +18,11 @@ from cracklife.schema.kinds import Array
 # At level 0 the rungs are this far apart in ln stress at the top, and wider by LADDER_GRADING for each unit down.
 RUNG_SPACING = 0.002
 LADDER_GRADING = 4.0
-# At level 0 no step of the grid of lives holds more than this share of the failures.
+# At level 0 no step of the grid of lives holds more than this share of the failures, nor this much of
+# ln(1 + hazard), which resolves the few parts that survive long. Beyond LAST_HAZARD none is left to speak of.
 FAILURES_PER_STEP = 1 / 50
+LOG_HAZARD_PER_STEP = 0.1
+LAST_HAZARD = 30.0
 FIRST_LIVES = 33
 PARTS = 16
 NARROWINGS = 4
@@ -135,11 +138,15 @@ class WeakestLink:
     def _grid(self) -> tuple[Array, Array]:
         """Lives from 0 to the longest that ends, close where failures are many, and each zone's hazard at them."""
         tables = [population.table.lives for population in self.populations]
-        logs = np.append(0, np.linspace(min(map(np.min, tables)), max(map(np.max, tables)) + 1e-9, FIRST_LIVES))
+        logs = np.append(
+            0, np.linspace(min(map(np.min, tables)), max(map(np.max, tables)) + 1e-9, FIRST_LIVES * 2**self.level)
+        )
         hazards = self._hazards(np.expm1(logs))
         while True:
-            failed = -np.expm1(-hazards.sum(axis=0))
-            parts = np.ceil(_ratio(np.diff(failed), failed[-1]) / FAILURES_PER_STEP * 2**self.level).clip(max=PARTS)
+            total = np.minimum(hazards.sum(axis=0), LAST_HAZARD)
+            failed = -np.expm1(-total)
+            progress = _ratio(failed, failed[-1]) / FAILURES_PER_STEP + np.log1p(total) / LOG_HAZARD_PER_STEP
+            parts = np.ceil(np.diff(progress) * 2**self.level).clip(max=PARTS)
             steps = np.flatnonzero((parts > 1) & (np.diff(logs) > NARROWEST_STEP))
             if not steps.size:
                 return np.expm1(logs), hazards

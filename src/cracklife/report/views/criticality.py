@@ -1,7 +1,8 @@
 """The view of the criticality analysis."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from cracklife.analyses.criticality.answer import (
 )
 from cracklife.files.mesh_writer import write_vtu
 from cracklife.report.view import Axis, Chart, Export, Fact, Series, Sheet, Trace, View
-from cracklife.units import AREA, CYCLES, LENGTH, NUMBER, STRESS
+from cracklife.units import AREA, BLOCKS, CYCLES, FLIGHTS, HOURS, LENGTH, NUMBER, STRESS
 
 SOURCES = (
     "Crawford, Loader, Harrison and Liu, A Demonstration using Low-kt Fatigue Specimens of a Method for Predicting "
@@ -39,9 +40,6 @@ def _facts(answer: CriticalityAnswer) -> Iterator[Fact]:
     yield Fact("Median life", answer.median, CYCLES, interval=answer.median_interval)
     for name, share in answer.shares.items() if len(answer.shares) > 1 else ():
         yield Fact(f"Share of failures from {name}", share, interval=(answer.shares_interval or {}).get(name))
-    for row in answer.quantiles:
-        if row.probability != 0.5:
-            yield Fact(f"Life at probability {row.probability:g}", row.life, CYCLES, interval=row.life_interval)
     if answer.never_fails > 1e-9:
         yield Fact("Probability of never failing", answer.never_fails, interval=answer.never_fails_interval)
     if (measured := answer.measured) is not None:
@@ -166,17 +164,25 @@ def _origin_sheet(origins: StripOrigins | MeshOrigins) -> Sheet:
     return Sheet("hot-spots", "The facets with the most origins per area", columns, shown="report")
 
 
+def _other_units(rows: Sequence[Any]) -> Iterator[Series]:
+    for unit in (BLOCKS, FLIGHTS, HOURS):
+        if any(cells := [getattr(row, unit.unit) for row in rows]):
+            yield Series(f"In {unit.unit}", cells)
+
+
 def _sheets(answer: CriticalityAnswer) -> Iterator[Sheet]:
     sampled, quantiles, failure = answer.samples is not None, answer.quantiles, answer.failure
     columns = [
         Series("Probability of failure", [row.probability for row in quantiles]),
         Series("Life", [row.life for row in quantiles], CYCLES),
         *([Series("95% interval", [row.life_interval for row in quantiles], CYCLES)] if sampled else []),
+        *_other_units(quantiles),
     ]
-    yield Sheet("quantiles", "Lives", columns, shown="report")
+    yield Sheet("quantiles", "Lives", columns)
     if failure:
         columns = [
             Series("Life", [row.life for row in failure], CYCLES),
+            *_other_units(failure),
             Series("Probability of failure", [row.probability for row in failure]),
             *([Series("95% interval", [row.probability_interval for row in failure])] if sampled else []),
         ]
@@ -208,5 +214,5 @@ def view(answer: CriticalityAnswer) -> View:
         sheets=list(_sheets(answer)),
         exports=[] if facets is None else [Export("origins.vtu", partial(write_vtu, results=facets))],
         method=[MODEL, METHODS[answer.method], _accuracy(answer)],
-        sources=SOURCES,
+        sources=[*SOURCES, *answer.model.sources],
     )
