@@ -50,8 +50,9 @@ def _rows_for(path: Path, form: str) -> Iterator[Row]:
     yield Row(f"Read 1e7 points, {form}", long, "s", at_most=10, detail=detail)
     if path.suffix == ".txt":
         yield Row("Time to read 1e7 points over that for 1e6", long / short, "×", at_most=13)
-        detail = f"of which the file is {path.stat().st_size / LONG:.1f} and the values are 8"
-        yield Row("Peak memory in reading 1e7 points", _peak_bytes(path) / LONG, "bytes a point", detail=detail)
+        _save(path, SHORT)
+        detail = f"of which the file is {path.stat().st_size / SHORT:.1f} and the values are 8"
+        yield Row("Peak memory in reading 1e6 points", _peak_bytes(path) / SHORT, "bytes a point", detail=detail)
 
 
 def rows() -> Iterable[Row]:

@@ -30,7 +30,9 @@ def xls(sheets):
         sheet = book.add_sheet(name)
         for down, row in enumerate(rows):
             for across, cell in enumerate(row):
-                if cell is not None:
+                if cell == "#DIV/0!":
+                    sheet.row(down).set_cell_error(across, cell)
+                elif cell is not None:
                     sheet.write(down, across, cell)
     return _saved(book.save)
 
@@ -49,6 +51,11 @@ def ods(sheets):
 
 
 def _ods_cell(value):
+    if value == "#DIV/0!":
+        # As LibreOffice saves an error.
+        cell = table.TableCell(valuetype="string", stringvalue="")
+        cell.attributes["urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0", "value-type"] = "error"
+        return cell
     if not isinstance(value, str):
         return table.TableCell() if value is None else table.TableCell(valuetype="float", value=value)
     cell = table.TableCell(valuetype="string")

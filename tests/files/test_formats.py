@@ -46,6 +46,10 @@ class TestWorkbooks:
         assert "line 3: column 'min' is empty" in refusal(Levels, book({"A": [["max", "min"], [1, 0], [2, None]]}))
         assert "line 2: column 'load'" in refusal(Signal, book({"A": [[1], [None], [2]]}))
 
+    def test_a_row_of_errors(self, refusal, book):
+        rows = [["max", "min"], [1, 0], ["#DIV/0!"] * 2, [3, 0]]
+        assert "line 3: column 'max' is '#" in refusal(Levels, book({"A": rows}))
+
     def test_names_and_run_outs(self, read, book):
         table = read(Lives, book({"A": [["specimen", "Nf"], [12, 22.934], ["B", ">1e7"]]}))
         assert plain(table) == {"specimen": ["12", "B"], "life": [22.934, 1e7], "runout": [False, True]}

@@ -28,8 +28,8 @@ def assemble(grid: Grid, request: Request) -> Table:
     collectors = _collectors(grid, request)
     numeric = [each for each in collectors if isinstance(each, NumberCollector)]
     style = number_style(grid, {each.position: _sense(each) for each in numeric}, request.decimal)
-    for collector in numeric:
-        collector.style = style
+    for each in numeric:
+        each.style = style
     body = Body(grid, collectors, style)
     body.read()
     if body.faults:
@@ -63,7 +63,8 @@ def _collectors(grid: Grid, request: Request) -> list[Collector]:
     places = [(column, positions[column.name]) for column in request.spec.columns if column.name in positions]
     if request.spec.others:
         places += [(request.spec.others, position) for position in others]
-    collectors, faults = [], []
+    collectors: list[Collector] = []
+    faults: list[Fault] = []
     for column, position in places:
         try:
             collectors.append(_collector(grid, request, column, position))

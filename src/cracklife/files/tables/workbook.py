@@ -1,6 +1,7 @@
 """Tables in xlsx, xls and ods workbooks."""
 
 import io
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -14,6 +15,8 @@ from cracklife.files.tables.packed import BadCells, survey
 
 ZIP_MARK = b"PK\x03\x04"
 XLS_MARK = b"\xd0\xcf\x11\xe0"
+# The row of a BOOLERR record that holds an error, or of a FORMULA record whose result is one.
+_XLS_ERROR = re.compile(rb"(?s)\x05\x02\x08\x00(..).{5}\x01|\x06\x00..(..).{4}\x02\x00.{4}\xff\xff")
 
 
 @contextmanager
@@ -41,6 +44,8 @@ def read_workbook(raw: bytes, request: Request, sheet: str | int | None) -> Grid
         else:
             names = [_chosen(book.sheet_names, sheet)]
         sheets = {name: _rows(book.get_sheet_by_name(name), bad_cells.get(name, {})) for name in names}
+    if raw.startswith(XLS_MARK):
+        _restore_xls_errors(raw, sheets)
     heads = {name: [row for row in rows[:SAMPLE_ROWS] if row.width] for name, rows in sheets.items()}
     layouts = {name: layout for name, head in heads.items() if (layout := named_layout(head, request))}
     if not any(layout.has_data for layout in layouts.values()):
@@ -82,6 +87,15 @@ def _rows(sheet: Any, bad_cells: BadCells) -> list[Row]:
             cells += [""] * (column - left + 1 - len(cells))
             cells[column - left] = text
     return rows
+
+
+def _restore_xls_errors(raw: bytes, sheets: dict[str, list[Row]]) -> None:
+    """Mark the rows that look empty because all their cells are errors. A record does not say which sheet it is on."""
+    lines = {int.from_bytes(record[1] or record[2], "little") + 1 for record in _XLS_ERROR.finditer(raw)}
+    for rows in sheets.values():
+        for row in rows:
+            if row.line in lines and not row.width:
+                row.cells[:] = ["#N/A"] * len(row.cells)
 
 
 def _cell(value: Any) -> Cell:
