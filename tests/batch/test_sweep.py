@@ -8,6 +8,7 @@ from running import PLATE, command, plate_life, written
 
 import cracklife
 from cracklife import InputError
+from cracklife.batch.plan import Member, plan_of
 from cracklife.batch.sweep import MAX_CASES, sweep_of, with_swept
 
 
@@ -92,6 +93,18 @@ def test_a_bad_sweep_is_refused(tmp_path, verb, text, words):
     ran = command(verb, written(tmp_path / "case.toml", f"{PLATE}\n[sweep]\n{text}"))
     assert (ran.status, ran.out) == (2, "")
     assert words in ran.err
+
+
+def test_a_misspelt_key_in_a_large_sweep_is_refused_without_trying_every_case(monkeypatch):
+    tried, ready = [], Member.ready
+    monkeypatch.setattr(Member, "ready", lambda member: tried.append(member) or ready(member))
+    with pytest.raises(InputError, match="did you mean 'max'"):
+        cracklife.run_batch(swept(f'"loading.mx" = {{ from = "1 MPa", to = "2 MPa", steps = {MAX_CASES} }}'))
+    assert len(tried) < 100
+
+
+def test_a_large_sweep_that_is_bad_only_in_part_is_kept():
+    assert len(plan_of(swept('"loading.R" = { from = 5, to = 0, steps = 2000 }'))) == 2000
 
 
 def test_the_limit_holds_for_a_whole_batch():

@@ -1,3 +1,4 @@
+import errno
 import os
 import subprocess
 import sys
@@ -93,6 +94,17 @@ def test_a_folder_that_will_not_do_is_refused_before_the_work(case, monkeypatch)
     monkeypatch.setattr(cracklife.Growth, "solve", None)
     written(Path("out/report.html"), "mine")
     assert command("run", case, "--out", "out").status == 2
+
+
+def test_a_full_disk_does_not_lose_the_printed_answer(case, monkeypatch):
+    def fsync(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", fsync)
+    ran = command("run", case, "--json", "--out", "out")
+    assert (ran.status, ran.json["analysis"]) == (1, "growth")
+    assert "cannot write to out: No space left on device" in ran.err
+    assert list(Path().iterdir()) == [case]
 
 
 def test_out_writes_the_same_bytes_each_time(case):

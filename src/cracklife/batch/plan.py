@@ -13,6 +13,9 @@ from cracklife.batch.sweep import MAX_CASES, NO_SWEEP, Sweep, sweep_of, with_swe
 from cracklife.errors import Fault, InputError, suggest
 from cracklife.files import Document
 
+LARGE_SWEEP = 1000
+PROBES = 25
+
 
 @dataclass(frozen=True)
 class Source:
@@ -62,7 +65,20 @@ def _names(cases: Sequence[CaseSource]) -> list[str]:
     return [name if counts[name] == 1 else f"{name} ({at + 1})" for at, name in enumerate(names)]
 
 
-def _source(name: str, given: CaseSource | Document) -> Source:
+def _faults_throughout(source: Source) -> tuple[Fault, ...]:
+    """The faults that no swept value changes, such as a misspelt key. A large sweep would take minutes to list them."""
+    found = []
+    for values in source.sweep.diagonal(PROBES):
+        try:
+            Member(0, source, values).ready()
+        except InputError as error:
+            found.append(error.faults)
+        else:
+            return ()
+    return tuple(fault for fault in found[0] if all(fault in faults for faults in found))
+
+
+def _source(name: str, given: CaseSource) -> Source:
     try:
         case = opened(given)
         if isinstance(case, Case):
@@ -74,7 +90,9 @@ def _source(name: str, given: CaseSource | Document) -> Source:
     # A fault in a swept value lies on its line of the sweep.
     lines = {path: line for path in sweep.lists if (line := case.line_of(f"{SWEEP}.{path}"))}
     kept = {key: line for key, line in case.lines.items() if not any(key.startswith(f"{path}.") for path in lines)}
-    return Source(name, replace(case, lines={**kept, **lines}), sweep)
+    source = Source(name, replace(case, lines={**kept, **lines}), sweep)
+    faults = _faults_throughout(source) if sweep.size > LARGE_SWEEP else ()
+    return Source(name, None, faults=faults) if faults else source
 
 
 @dataclass(frozen=True)

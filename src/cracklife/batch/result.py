@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -40,7 +40,7 @@ class Batch:
     def __repr__(self) -> str:
         return f"<Batch of {len(self.cases):,} cases, {len(self.failed):,} failed>"
 
-    @property
+    @cached_property
     def failed(self) -> tuple[BatchCase, ...]:
         return tuple(case for case in self.cases if case.error)
 
@@ -61,6 +61,8 @@ class Batch:
     def _named(self, cases: list[BatchCase]) -> str:
         if len(cases) == len(self.cases) > 1:
             return "Every case"
+        if len(cases) == len(self.cases) - len(self.failed) > NAMED_CASES and not cases[0].error:
+            return "Every case that ran"
         named = cases[: 1 if cases[0].values else NAMED_CASES]
         more = len(cases) - len(named)
         return ", ".join(map(self._label, named)) + (f", and {more:,} more" if more else "")

@@ -71,6 +71,11 @@ class Sweep:
         combine: Any = zip if self.options.together else itertools.product
         return (dict(zip(self.lists, values, strict=True)) for values in combine(*self.lists.values()))
 
+    def diagonal(self, count: int) -> Iterator[dict[str, Any]]:
+        """The values of a few cases, which go through every list from its first entry to its last."""
+        for step in range(count):
+            yield {path: values[step * (len(values) - 1) // (count - 1)] for path, values in self.lists.items()}
+
 
 NO_SWEEP = Sweep({}, SweepOptions.model_construct())
 

@@ -1,6 +1,5 @@
 """The commands and their arguments."""
 
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import StrEnum
@@ -126,9 +125,9 @@ def materials(
 def schema() -> None:
     """Print the JSON Schema of a case file, for editors."""
     from cracklife.cli.case_schema import case_schema
-    from cracklife.report.plain import json_text
+    from cracklife.cli.delivery import print_json
 
-    sys.stdout.write(json_text(case_schema()))
+    print_json(case_schema())
 
 
 @app.command()

@@ -1,7 +1,6 @@
 """Where an answer goes: to the console or as JSON to standard output, and into a folder."""
 
-import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -38,14 +37,21 @@ class Delivery:
 
         show(console_parts(report, Wording(self.units)))
 
-    def give(self, result: "Result | Batch", report_of: Any) -> None:
-        """The answer is printed first, so that a full disk cannot lose it."""
-        if self.as_json:
-            sys.stdout.write(json_text(result.to_dict()))
-        else:
-            self.show(report_of(result))
+    def _give(self, report: Callable[[], Report], document: Callable[[], Any], save: Callable[[Path], Any]) -> None:
+        """A closed pipe must not lose the files, nor a full disk the printed answer."""
+        try:
+            if self.out:
+                save(self.out)
+        finally:
+            if self.as_json:
+                print_json(document())
+            else:
+                self.show(report())
         if self.out:
-            _say_saved(result.save(self.out, units=self.units))
+            say(f"Wrote {self.out / PAGE}, with its tables and figures.")
+
+    def give(self, result: "Result | Batch", report_of: Callable[[Any], Report]) -> None:
+        self._give(lambda: report_of(result), result.to_dict, lambda folder: result.save(folder, units=self.units))
 
     def give_report(self, report: Report, results: Any, inputs: Iterable[Path] = ()) -> None:
         """As `give`, for a command that is no analysis."""
@@ -53,14 +59,11 @@ class Delivery:
         def document() -> dict[str, Any]:
             return json_document(report.analysis, report.inputs, results, report.warnings)
 
-        if self.as_json:
-            sys.stdout.write(json_text(document()))
-        else:
-            self.show(report)
-        if self.out:
-            write_folder(self.out, output_files(report, document(), Wording(self.units)), inputs)
-            _say_saved(self.out)
+        def save(folder: Path) -> None:
+            write_folder(folder, output_files(report, document(), Wording(self.units)), inputs)
+
+        self._give(lambda: report, document, save)
 
 
-def _say_saved(folder: Path) -> None:
-    say(f"Wrote {folder / PAGE}, with its tables and figures.")
+def print_json(document: Any) -> None:
+    print(json_text(document), end="", flush=True)

@@ -8,7 +8,7 @@ from typing import Any
 from cracklife.analyses.case import Case
 from cracklife.mechanics.library import MATERIALS
 from cracklife.report.plain import plain
-from cracklife.schema import Tabular, sections, with_values
+from cracklife.schema import Table, Tabular, sections, with_values
 
 TABLES = "tables_read"
 MAX_ROWS_REPEATED = 1000
@@ -23,6 +23,17 @@ def _files_read(case: Case) -> Iterator[tuple[str, Any]]:
             yield path, facets
 
 
+def _sha256(table: Table) -> str:
+    """The hash of a table's file, or of the values of one that has no file."""
+    if table.sha256:
+        return table.sha256
+    digest = hashlib.sha256(repr(sorted((name, kind.name) for name, kind in table.dimensions.items())).encode())
+    for name, column in (*table.columns.items(), *table.others.items()):
+        digest.update(name.encode(errors="replace"))
+        digest.update(repr(column.tolist()).encode() if column.dtype == object else column.tobytes())
+    return digest.hexdigest()
+
+
 def record_inputs(case: Case) -> dict[str, Any]:
     """The case as understood, and how each of its tables was read. A long table is known by its hash alone."""
     tables = dict(_files_read(case))
@@ -33,7 +44,7 @@ def record_inputs(case: Case) -> dict[str, Any]:
         inputs["material"]["source"] = entry.source
     if tables:
         inputs[TABLES] = {
-            path: {"source": table.source, "rows": len(table), "sha256": table.sha256, "read_as": table.read_as}
+            path: {"source": table.source, "rows": len(table), "sha256": _sha256(table), "read_as": table.read_as}
             for path, table in tables.items()
         }
     return plain(inputs)
