@@ -15,7 +15,7 @@ from cracklife.mechanics.kernels.lookup import segment_of
 from cracklife.mechanics.kernels.vector_math import exp2, larger, log2, smaller
 from cracklife.schema.kinds import Array
 
-FIRST_STEP = 1.5
+FIRST_STEP, FIRST_STEP_OF_TWO_TIPS = 2.0, 0.5
 SMALLEST_STEP = 1e-10
 # A tip that rides along its threshold switches on and off without end; then steps this long are taken as they come.
 PATIENCE, IMPATIENT_STEP = 200, 1e-3
@@ -33,11 +33,21 @@ def _begin(lanes: Pointer, lane: int) -> None:
     lanes[at.OCTAVE + lane], lanes[at.SHAPE + lane] = (log2_a + log2_c) / 2, (log2_a - log2_c) / 2
     lanes[at.LIFE + lane] = lanes[at.START_LIFE + lane] = lanes[at.CYCLES + lane]
     lanes[at.STEP + lane] = lanes[at.REJECTIONS + lane] = lanes[at.BEND + lane] = 0.0
+    lanes[at.OVERSHOT_BY + lane] = 0.0
     lanes[at.VERDICT + lane] = _GOES_ON
 
 
 @formula
-def _judge(lanes: Pointer, lane: int, tolerance: float, longest: float, block: float) -> None:
+def _distance_to_end(margin: float, slope: float, step: float, beyond: float, margin_beyond: float) -> float:
+    """Where the margin reaches zero: along the last step's slope, or on a parabola if a point past the end is known."""
+    curvature = ((margin_beyond - margin) / beyond - slope) / (step + beyond) if (beyond > 0) & (margin < 0) else 0.0
+    slope += curvature * step
+    rise = slope + math.sqrt(slope * slope - 4 * curvature * margin)
+    return -2 * margin / rise if rise > 0 else math.inf
+
+
+@formula
+def _judge(lanes: Pointer, lane: int, tolerance: float, first: float, longest: float, block: float) -> None:
     """Take or refuse the trial step, and choose the next. Written as selections, so that it vectorises."""
     step, error, before = lanes[at.STEP + lane], lanes[at.TRIAL_ERROR + lane], lanes[at.MARGIN + lane]
     life, life_slope = lanes[at.TRIAL_LIFE + lane], lanes[at.LIFE_SLOPES + LAST + lane]
@@ -50,8 +60,9 @@ def _judge(lanes: Pointer, lane: int, tolerance: float, longest: float, block: f
     short_margin = larger(margin + BLOCKS_SHORT * per_block, 5 * (per_block - FASTEST_BLOCK))
     margin = short_margin if by_blocks else margin
     slope = 1.0 if starts else (margin - before) / step
-    to_end = -margin / slope
-    near = (slope > 0) & (abs(to_end) <= 100 * tolerance) & (abs(to_end) * life_slope <= 5 * tolerance * life)
+    beyond = lanes[at.OVERSHOT_BY + lane] - step
+    to_end = _distance_to_end(margin, slope, step, beyond, lanes[at.OVERSHOT_MARGIN + lane])
+    near = (abs(to_end) <= 100 * tolerance) & (abs(to_end) * life_slope <= 5 * tolerance * life)
     near = (-2 * per_block < margin) & (margin < per_block) if by_blocks else near
 
     shortest = IMPATIENT_STEP if rejections > PATIENCE else SMALLEST_STEP
@@ -65,8 +76,8 @@ def _judge(lanes: Pointer, lane: int, tolerance: float, longest: float, block: f
     verdict = _BREAKS_DOWN if math.isnan(margin + error + life_slope) | (rejections > 1e6) else verdict
     lanes[at.VERDICT + lane] = _IDLE if idle else verdict
 
-    planned = FIRST_STEP if starts else larger(step * lanes[at.STEP_FACTOR + lane], shortest)
-    onward = smaller(smaller(planned, longest), to_end if slope > 0 else math.inf)
+    planned = first if starts else larger(step * lanes[at.STEP_FACTOR + lane], shortest)
+    onward = smaller(smaller(planned, longest), to_end)
     back = step * larger(smaller(before / (before - margin), 0.5 if rejections > 20 else 1.0), 0.02)
     again = step / 4 if stalls else smaller(back if margin >= 0 else step, step if accurate else planned)
     next_step = larger(onward if taken else again, SMALLEST_STEP)
@@ -78,6 +89,9 @@ def _judge(lanes: Pointer, lane: int, tolerance: float, longest: float, block: f
         lanes[at.OCTAVE + lane] += step
         lanes[at.SHAPE + lane] = lanes[at.TRIAL_SHAPE + lane]
         lanes[at.LIFE + lane], lanes[at.MARGIN + lane] = life, margin
+        lanes[at.OVERSHOT_BY + lane] = beyond
+    elif accurate:
+        lanes[at.OVERSHOT_BY + lane], lanes[at.OVERSHOT_MARGIN + lane] = step, margin
     lanes[at.TAKEN + lane] = step if taken else -1.0
 
 
@@ -109,7 +123,7 @@ def _stop_at_knots(lanes: Pointer, used: int) -> None:
 
 @formula
 def _end_status(lanes: Pointer, lane: int) -> float:
-    ratios = end_ratios(lanes, lane)
+    ratios = end_ratios(lanes, lane, lanes[at.PEAK], lanes[at.VALLEY])
     level = min(max(ratios), 1.0)
     for index in range(len(ratios)):
         if ratios[index] >= level:
@@ -148,6 +162,7 @@ def grow_by_size(
     """`block` is the block's cycles where samples go on cycle by cycle, and 0 where they end here."""
     lanes = pointer_to(buffer.ctypes.data)
     measured = word(lanes, at.RETARDATION) != 0
+    first = FIRST_STEP_OF_TWO_TIPS if word(lanes, at.TWO_TIPS) else FIRST_STEP
     total = samples.shape[1]
     used, waiting, busy = padded(min(total, LANES)), 0, 0
     for lane in range(used):
@@ -163,7 +178,7 @@ def grow_by_size(
                 waiting, busy = waiting + 1, busy + 1
         try_step(lanes, used, tolerance, only_starts)
         for lane in range(used):
-            _judge(lanes, lane, tolerance, longest, block)
+            _judge(lanes, lane, tolerance, first, longest, block)
         _carry_slopes(lanes, used, block, measured)
         if word(lanes, at.KNOT_COUNT):
             _stop_at_knots(lanes, used)

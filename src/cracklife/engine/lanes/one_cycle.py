@@ -48,10 +48,12 @@ def _growth(lanes: Pointer, lane: int, tip: int) -> float:
 
 
 @formula
-def _advance(lanes: Pointer, lane: int, end: float, stride: float) -> None:
+def _advance(lanes: Pointer, lane: int, end: float, stride: float, two_tips: bool) -> None:
     cycles = larger(smaller(end - lanes[at.POSITION + lane], stride), 0.0)
     lanes[at.A + lane] = smaller(lanes[at.A + lane] + cycles * _growth(lanes, lane, at.TIP_A), lanes[at.A_STOP + lane])
-    lanes[at.C + lane] = smaller(lanes[at.C + lane] + cycles * _growth(lanes, lane, at.TIP_C), lanes[at.C_STOP + lane])
+    if two_tips:
+        c = lanes[at.C + lane] + cycles * _growth(lanes, lane, at.TIP_C)
+        lanes[at.C + lane] = smaller(c, lanes[at.C_STOP + lane])
     lanes[at.CYCLES + lane] += cycles
     lanes[at.POSITION + lane] += cycles
 
@@ -69,7 +71,10 @@ def apply_cycle(lanes: Pointer, used: int, high: float, low: float, end: float, 
             of_a = _growth(lanes, lane, at.TIP_A) / lanes[at.A + lane]
             share = larger(of_a, _growth(lanes, lane, at.TIP_C) / lanes[at.C + lane])
             stride = smaller(STRIDE_GROWTH / share, lanes[at.CYCLE_LIMIT + lane] - lanes[at.CYCLES + lane])
-            _advance(lanes, lane, end, larger(np.floor(stride), 1.0))
+            _advance(lanes, lane, end, larger(np.floor(stride), 1.0), True)
+    elif word(lanes, at.TWO_TIPS):
+        for lane in range(used):
+            _advance(lanes, lane, end, 1.0, True)
     else:
         for lane in range(used):
-            _advance(lanes, lane, end, 1.0)
+            _advance(lanes, lane, end, 1.0, False)

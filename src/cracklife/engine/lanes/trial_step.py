@@ -25,6 +25,8 @@ _COUPLINGS = np.array(
 _WEIGHTS = (*map(float, _COUPLINGS[-1]), 0.0)
 _ERROR_WEIGHTS = (71 / 57600, 0.0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40)
 LAST = (at.STAGES - 1) * LANES
+# A crack forgets an error in its shape as it grows, so little of that error reaches the life.
+SHAPE_WEIGHT = 0.1
 STALLED = 1e200
 """A slope dN/d(octave) above this means that the crack does not grow."""
 
@@ -75,12 +77,11 @@ def _two_tip_stage(lanes: Pointer, used: int, stage: int) -> None:
 
 
 @formula
-def end_ratios(lanes: Pointer, lane: int) -> tuple[float, float, float, float, float]:
+def end_ratios(lanes: Pointer, lane: int, peak: float, valley: float) -> tuple[float, float, float, float, float]:
     """How near each end the trial point is, in the order of the status values; 1 is the end.
 
     Each is about proportional to the crack's size, so that the largest one's logarithm is nearly a straight line.
     """
-    peak, valley = lanes[at.PEAK], lanes[at.VALLEY]
     used = yield_used(lanes, lane, peak, valley)
     cracked = (1 - lanes[at.LIGAMENT + lane]) / (1 - used) if used > 0 else 0.0
     return (
@@ -108,14 +109,15 @@ def try_step(lanes: Pointer, used: int, tolerance: float, only_starts: bool) -> 
         step = lanes[at.STEP + lane]
         life = lanes[at.LIFE + lane] + step * _weighted(lanes, at.LIFE_SLOPES + lane, _WEIGHTS)
         life_error = abs(_weighted(lanes, at.LIFE_SLOPES + lane, _ERROR_WEIGHTS)) / larger(life, 1e-200)
-        shape_error = abs(_weighted(lanes, at.SHAPE_SLOPES + lane, _ERROR_WEIGHTS))
+        shape_error = SHAPE_WEIGHT * abs(_weighted(lanes, at.SHAPE_SLOPES + lane, _ERROR_WEIGHTS))
         error = step * larger(life_error, shape_error) * (1 / tolerance) if step > 0 else 0.0
         stalls = (abs(life) > STALLED) | (lanes[at.LIFE_SLOPES + LAST + lane] > STALLED)
         lanes[at.TRIAL_LIFE + lane] = lanes[at.LIFE + lane] if stalls else life
         lanes[at.TRIAL_ERROR + lane] = math.inf if stalls else error
     for lane in range(used):
         lanes[at.STEP_FACTOR + lane] = larger(smaller(0.9 * exp2(-0.2 * log2(lanes[at.TRIAL_ERROR + lane])), 5.0), 0.25)
+    peak, valley = lanes[at.PEAK], lanes[at.VALLEY]
     for lane in range(used):
-        fracture, net_section, of_a, of_c, of_life = end_ratios(lanes, lane)
+        fracture, net_section, of_a, of_c, of_life = end_ratios(lanes, lane, peak, valley)
         nearest = larger(larger(larger(fracture, net_section), of_a), larger(of_c, of_life))
         lanes[at.TRIAL_MARGIN + lane] = log2(nearest)

@@ -1,6 +1,6 @@
 """Elementary functions as plain arithmetic, so that LLVM vectorises the loops that use them.
 
-Each is good to about 1e-13 and passes NaN on. Numbers below the smallest normal float count as zero.
+Each is good to about 1e-11 and passes NaN on. Numbers below the smallest normal float count as zero.
 """
 
 import math
@@ -13,9 +13,19 @@ _SMALLEST = sys.float_info.min
 _ROOT_HALF_BITS = 0x3FE6A09E667F3BCD
 # Adding this leaves the nearest whole number in the lowest bits of the sum.
 _ROUNDER = 1.5 * 2.0**52
-_LOG2_SERIES = tuple(2 / math.log(2) / (2 * k + 1) for k in reversed(range(8)))
-_EXP2_SERIES = tuple(math.log(2) ** k / math.factorial(k) for k in reversed(range(11)))
-_SINE_SERIES = tuple((-1) ** k / math.factorial(2 * k + 1) for k in reversed(range(9)))
+# Chebyshev interpolants of 2 artanh(s)/(s ln 2) in s², of (2^x − 1)/x, and of (sin(x)/x − 1)/x² in x².
+_LOG2_SERIES = (
+    0.3407118693981266, 0.4116737765412793, 0.5770835658055479, 0.9617966734529033,
+    2.885390081789985,
+)  # fmt: skip
+_EXP2_SERIES = (
+    1.3250801202957518e-06, 1.530370025193406e-05, 0.00015403475198638716, 0.0013333478475487937,
+    0.00961812913523108, 0.05550410906324019, 0.2402265069588851, 0.6931471805568327,
+)  # fmt: skip
+_SINE_SERIES = (
+    1.5502500001983338e-10, -2.503674425179206e-08, 2.755712315214731e-06, -0.0001984126870877614,
+    0.008333333330938938, -0.1666666666665845,
+)  # fmt: skip
 
 
 @formula
@@ -56,7 +66,8 @@ def exp2(x: float) -> float:
     # At the two limits the exponent field below is that of zero and of infinity.
     x = smaller(larger(x, -1023.0), 1024.0)
     rounded = x + _ROUNDER
-    return polynomial(x - (rounded - _ROUNDER), _EXP2_SERIES) * from_bits((bits_of(rounded) + 1023) << 52)
+    fraction = x - (rounded - _ROUNDER)
+    return (1 + fraction * polynomial(fraction, _EXP2_SERIES)) * from_bits((bits_of(rounded) + 1023) << 52)
 
 
 @formula
@@ -68,7 +79,7 @@ def power(base: float, exponent: float) -> float:
 @formula
 def sin(x: float) -> float:
     """For |x| ≤ π/2."""
-    return x * polynomial(x * x, _SINE_SERIES)
+    return x * (1 + x * x * polynomial(x * x, _SINE_SERIES))
 
 
 @formula
