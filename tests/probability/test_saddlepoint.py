@@ -30,6 +30,12 @@ def test_draws_to_reach_a_total_are_good_to_one_large_step(share):
         assert draws[np.argmax(ours >= probability)] == pytest.approx(draws[np.argmax(exact >= probability)], rel=0.011)
 
 
+def test_a_long_table_of_gamma_values_sums_to_a_gamma():
+    values = stats.gamma.ppf((np.arange(50_000) + 0.5) / 50_000, 2)
+    totals = stats.gamma.isf([0.9, 0.5, 1e-3, 1e-9], 2 * 300)
+    assert SumOfDraws(values, np.ones(50_000)).exceeds(totals, 300) == pytest.approx([0.9, 0.5, 1e-3, 1e-9], rel=0.02)
+
+
 def test_one_value_gives_a_step():
     assert SumOfDraws(np.array([2.0, 2.0, 9.0]), np.array([1.0, 3, 0])).exceeds(10, [4, 5]).tolist() == [0, 1]
 

@@ -19,28 +19,45 @@ _TILTS = np.geomspace(1e-4, 50, 240)
 # A tilted draw that has lost this much of its variance sits on the table's end value, where r* turns back.
 _COLLAPSED_VARIANCE = 1e-2
 _LARGEST_PLAIN_EXPONENT = 30.0
+# Values are merged in bins this wide, in asinh of their standard score, which loses about 1e-5 of the variance.
+_BIN = 0.005
 
 
 class SumOfDraws:
     """The sum of many draws from `values`, each value being as likely as its weight."""
 
     def __init__(self, values: Array, weights: Array) -> None:
-        drawn = weights > 0
-        self.values, position = np.unique(values[drawn], return_inverse=True)
-        self.shares = np.bincount(position, weights[drawn]) / weights.sum()
-        self.mean = float(self.shares @ self.values)
-        self.sd = math.sqrt(self.shares @ (self.values - self.mean) ** 2)
-        self.varies = self.sd > 1e-12 * abs(self.mean)
+        self._values, self._shares = values[weights > 0], weights[weights > 0] / weights.sum()
+        self.least, self.largest = float(self._values.min()), float(self._values.max())
+        self.mean = float(np.sum(self._shares * self._values))
+        self.sd = math.sqrt(np.sum(self._shares * (self._values - self.mean) ** 2))
+        self._varies = self.sd > 1e-12 * abs(self.mean)
+
+    @cached_property
+    def _standard(self) -> tuple[Array, Array]:
+        """The standard scores of the values and their shares: a few thousand at most, however long the table is."""
+        scores = (self._values - self.mean) / self.sd
+        _, bin_of = np.unique(np.floor(np.arcsinh(scores) / _BIN), return_inverse=True)
+        shares = np.bincount(bin_of, self._shares)
+        return np.bincount(bin_of, self._shares * scores) / shares, shares
+
+    @property
+    def skewness(self) -> float:
+        """Of one draw."""
+        if not self._varies:
+            return 0.0
+        scores, shares = self._standard
+        return float(shares @ scores**3)
 
     def _tilted(self, tilt: float) -> tuple[float, float, float]:
         """K, K' and K'' of a standardised draw."""
-        standard = (self.values - self.mean) / self.sd
+        standard, shares = self._standard
         exponents = tilt * standard
         top = exponents.max()
-        weights = self.shares * np.exp(exponents - top)
+        weights = shares * np.exp(exponents - top)
         if top < _LARGEST_PLAIN_EXPONENT:
             # The linear term sums to zero; leaving it out keeps the digits of a small K.
-            cumulant = math.log1p(self.shares @ (np.expm1(exponents) - exponents))
+            cumulant = math.log1p(shares @ (np.expm1(exponents) - exponents))
         else:
             cumulant = top + math.log(weights.sum())
         weights /= weights.sum()
@@ -49,7 +66,7 @@ class SumOfDraws:
 
     def _one_side(self, tilts: Array) -> list[tuple[float, float, float]]:
         """The mean per draw, w/√n, and √n ln(u/w)/w at each tilt: none of them depends on the number of draws n."""
-        rows = []
+        rows: list[tuple[float, float, float]] = []
         for tilt in tilts:
             cumulant, mean, variance = self._tilted(tilt)
             root = math.copysign(math.sqrt(2 * (tilt * mean - cumulant)), tilt)
@@ -63,7 +80,7 @@ class SumOfDraws:
         from scipy.interpolate import PchipInterpolator
 
         # A rare large value takes over the tilted draw at a tilt of about one over its size.
-        reach = np.abs(self.values - self.mean).max() / self.sd
+        reach = np.abs(self._standard[0]).max()
         tilts = np.union1d(_TILTS, np.arange(0.5, _LARGEST_PLAIN_EXPONENT, 0.1) / reach)
         table = np.array(self._one_side(-tilts)[::-1] + self._one_side(tilts))
         _, distinct = np.unique(table[:, 0], return_index=True)
@@ -72,9 +89,9 @@ class SumOfDraws:
     def exceeds(self, total: Any, draws: Any) -> Array:
         """The probability that this many draws add up to `total` or more. `draws` need not be whole."""
         per_draw = np.asarray(total, float) / draws
-        if not self.varies:
+        if not self._varies:
             return (per_draw <= self.mean).astype(float)
         knots = self._terms.x
         terms = self._terms(np.clip((per_draw - self.mean) / self.sd, knots[0], knots[-1]))
         tail = ndtr(-np.sqrt(draws) * terms[..., 0] - terms[..., 1] / np.sqrt(draws))
-        return np.where(per_draw > self.values[-1], 0.0, np.where(per_draw <= self.values[0], 1.0, tail))
+        return np.where(per_draw > self.largest, 0.0, np.where(per_draw <= self.least, 1.0, tail))

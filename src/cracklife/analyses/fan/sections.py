@@ -132,4 +132,5 @@ class FanCase(Case):
         yield from correlation_faults(case, case.correlations)
 
     def loads_or_default(self, loads: Sequence[FanLoad]) -> Sequence[FanLoad]:
+        assert self.fan.neck_stress is not None
         return loads or [FanLoad(max=f"{share * self.fan.neck_stress:.6g} MPa") for share in DEFAULT_STRESSES]

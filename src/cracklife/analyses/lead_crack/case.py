@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from typing import Any, Literal
+from typing import Literal
 
 from cracklife.analyses.case import Case, Simulation, median_of
-from cracklife.analyses.lead_crack.answer import FractographyFits, FullLife, LeadCrackAnswer
+from cracklife.analyses.lead_crack.answer import FractographyFits, FullLife, LeadCrackAnswer, SafeLifeRow, SurvivalCurve
 from cracklife.analyses.lead_crack.critical_size import (
     SMALLEST_SIZE,
     CriticalSize,
@@ -104,13 +104,13 @@ class LeadCrack(Case):
         typical = self.crack.typical or median_of(flaws)
         critical = self._critical_size(typical)
         growth = ExponentialGrowth(self._rate(fits, typical), critical.size)
-        test = self.full_scale_test and _full_life(self.full_scale_test, growth)
+        test = _full_life(self.full_scale_test, growth) if self.full_scale_test else None
         samples, seed = self.simulation.samples or DEFAULT_SAMPLES, self.simulation.seed
-        rows: tuple[Any, ...] = ()
-        curves: tuple[Any, ...] = ()
+        rows: tuple[SafeLifeRow, ...] = ()
+        curves: tuple[SurvivalCurve, ...] = ()
         largest: Array | tuple[()] = ()
         if flaws:
-            lives = SafeLives(flaws, fit, typical, growth, test and test.full_life)
+            lives = SafeLives(flaws, fit, typical, growth, test.full_life if test else None)
             rows, curves = tuple(lives.rows(self.ask, samples, seed)), tuple(lives.curves(self.ask))
             largest = SampledParts(flaws, self.ask.cracks[-1], seed).largest_flaws(LISTED_PARTS)
         if test and test.a > critical.size:

@@ -56,7 +56,7 @@ def critical_size(strength: ResidualStrength, material: Material, geometry: Geom
     bracket = np.array([SMALLEST_SIZE, min(geometry.depth_limit(), shape * geometry.size_limit())])
     reason = EndReason.GEOMETRY_LIMIT
     for _ in range(SEARCH_PASSES):
-        sizes = np.geomspace(*bracket, SEARCH_POINTS)
+        sizes = np.geomspace(bracket[0], bracket[1], SEARCH_POINTS)
         failing = np.flatnonzero(fractures(sizes) | yields(sizes))
         if failing.size:
             bracket = sizes[[max(failing[0] - 1, 0), failing[0]]]

@@ -32,11 +32,11 @@ class ExponentialGrowth:
     critical_size: float
 
     @np.errstate(divide="ignore")
-    def life(self, flaw: Any) -> Array:
+    def life(self, flaw: Any) -> Any:
         return np.maximum(math.log(self.critical_size) - np.log(flaw), 0) / self.rate
 
     @np.errstate(divide="ignore")
-    def scatter_factor(self, typical: float, critical: Any) -> Array:
+    def scatter_factor(self, typical: float, critical: Any) -> Any:
         """Equations 6 and 7; the rate cancels."""
         return self.life(typical) / self.life(critical)
 

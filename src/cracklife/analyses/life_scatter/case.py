@@ -167,7 +167,7 @@ def _some_of(tested: Sequence[TestedLoad], most: int = 12) -> list[FanLoad]:
 
 
 def _curves(fan: FanMoments, loads: Sequence[FanLoad | TestedLoad]) -> Iterator[RatioCurve]:
-    equivalent = [fan.neck_stress, *(fan.equivalent_stress(load.max, load.R) for load in loads)]
+    equivalent = [fan.neck_stress, *(float(fan.equivalent_stress(load.max, load.R)) for load in loads)]
     drawn = np.geomspace(min(equivalent) / 1.2, max(equivalent) * 1.2, CURVE_POINTS)
     for ratio in list(dict.fromkeys(load.R for load in loads))[:MOST_CURVES]:
         stresses = drawn / fan.equivalent_stress(1.0, ratio)

@@ -46,7 +46,7 @@ def load_row(
     if parts is None:
         log_median = mean
         quantiles = [
-            _safe_life(p, mean + ndtri(p) * sd, fit and log_life_interval(fit, conditions, ndtri(p)), mean)
+            _safe_life(p, mean + ndtri(p) * sd, log_life_interval(fit, conditions, ndtri(p)) if fit else None, mean)
             for p in probabilities
         ]
     else:
@@ -62,9 +62,9 @@ def load_row(
         R=load.R,
         equivalent_stress=float(fan.equivalent_stress(load.max, load.R)),
         mean_log_life=mean,
-        mean_log_life_interval=fit and _closed(*log_life_interval(fit, conditions, 0.0)),
+        mean_log_life_interval=_closed(*log_life_interval(fit, conditions, 0.0)) if fit else None,
         sd_log_life=sd,
-        sd_log_life_interval=fit and _closed(*(fit.sd_bound(conditions, level).item() for level in _LEVELS)),
+        sd_log_life_interval=_closed(*(fit.sd_bound(conditions, level).item() for level in _LEVELS)) if fit else None,
         median=_antilog(log_median),
         scatter=ScatterLaw(a=a, b=b, d=d),
         quantiles=tuple(quantiles),

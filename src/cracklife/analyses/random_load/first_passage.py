@@ -52,15 +52,12 @@ class FirstPassage:
     @property
     def largest_step(self) -> float:
         """The share of the way to the lowest threshold that one cycle can make. Lives are good to about this."""
-        return float(self._sum.values[-1] / self._lowest) if self._lowest > 0 else math.inf
+        return float(self._sum.largest / self._lowest) if self._lowest > 0 else math.inf
 
     @property
     def skewness(self) -> float:
         """Of the damage summed over a life. It is large where a few rare cycles make the scatter."""
-        if not self._sum.varies:
-            return 0.0
-        of_one = self._sum.shares @ ((self._sum.values - self._sum.mean) / self._sum.sd) ** 3
-        return float(of_one / math.sqrt(self.mean))
+        return self._sum.skewness / math.sqrt(self.mean)
 
     @property
     def mean(self) -> float:

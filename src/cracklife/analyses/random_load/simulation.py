@@ -10,12 +10,13 @@ from cracklife.analyses.random_load.answer import Bound, RiskCurve
 from cracklife.engine.growth import grow, grow_shuffled
 from cracklife.engine.model import Model
 from cracklife.engine.outcome import EndReason
+from cracklife.engine.stage import DEFAULT_CYCLE_LIMIT
 from cracklife.errors import Fault, InputError
 from cracklife.probability.intervals import clopper_pearson, quantile_ranks, replicate_interval
 from cracklife.schema.kinds import Array
 
 # The default number of orders keeps the cycles of all of them near the budget.
-CYCLE_BUDGET = 2e8
+CYCLE_BUDGET = 1e8
 DEFAULT_ORDERS = (100, 10_000)
 MOST_CYCLES_UNASKED = 2e10
 FEWEST_HITS = 3
@@ -29,15 +30,18 @@ class Estimate(NamedTuple):
 
 
 def default_orders(model: Model) -> int:
-    life = grow(model).cycles[0]
-    if not 0 < life < math.inf:
-        return DEFAULT_ORDERS[1]
+    # An arrest without retardation needs no draws, while one that overloads cause takes each order to its limit.
+    if grow(model.with_values({"loading.retardation": None})).ended_by(EndReason.ARREST)[0]:
+        return DEFAULT_ORDERS[0]
+    # However short the life, a part may wait a block for its highest load.
+    life = max(grow(model).cycles[0], model.loading.block().cycles)
     orders = int(np.clip(CYCLE_BUDGET / life, *DEFAULT_ORDERS))
     if orders * life > MOST_CYCLES_UNASKED:
         raise InputError(
             Fault(
                 "simulation.samples",
-                f"each order takes about {life:.2g} cycles, so a simulation would be long; give the number of orders",
+                f"each order may take {min(life, DEFAULT_CYCLE_LIMIT):.2g} cycles, which is slow; give the number of "
+                "orders, or a lower loading.cycle_limit",
             )
         )
     return int(float(f"{orders:.2g}"))

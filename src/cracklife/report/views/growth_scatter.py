@@ -54,7 +54,7 @@ def _charts(answer: GrowthScatterAnswer) -> Iterator[Chart]:
         [*_lines(answer.against_stress, "correlation"), simulated],
         "Where it is negative, a part with a long life tends to have a short window.",
     )
-    ratio = Axis("Scatter of the window over that of the life", scale="log")
+    ratio = Axis("Window scatter over life scatter", limits=(0, None))
     for name, title, axis, curves in (
         ("flaw", "flaw scatter", Axis("Standard deviation of ln(flaw)"), answer.against_flaw_scatter),
         ("detectable", "detectable size", Axis("Detectable size", LENGTH, "log"), answer.against_detectable),

@@ -1,8 +1,7 @@
 """The report of `lead-crack`."""
 
+import math
 from collections.abc import Iterator
-
-import numpy as np
 
 from cracklife.analyses.lead_crack.answer import FractographyFits, FullLife, LeadCrackAnswer
 from cracklife.analyses.lead_crack.sections import RATE_OF_LIFE
@@ -78,7 +77,9 @@ def _fractography_charts(fits: FractographyFits, life: Dimension) -> Iterator[Ch
         label = "" if bends in labelled else "not exponential" if bends else "measured"
         labelled.add(bends)
         traces.append(Trace("open" if bends else "points", crack.times, crack.depths, label, group=int(bends)))
-        traces.append(Trace("faint", [0, end], crack.a * np.exp([0, crack.exponential_rate * end]), group=int(bends)))
+        traces.append(
+            Trace("faint", [0, end], [crack.a, crack.a * math.exp(crack.exponential_rate * end)], group=int(bends))
+        )
     yield Chart("fractography", "Measured cracks, traced back to the start", Axis("Time", life), SIZE, traces)
     if fits.a:
         sizes, shares = plotting_positions(Sample([crack.a for crack in fits.cracks]))
@@ -88,8 +89,8 @@ def _fractography_charts(fits: FractographyFits, life: Dimension) -> Iterator[Ch
             Axis("Equivalent pre-crack size", LENGTH, "log"),
             Axis("Share of cracks", scale="normal"),
             [
-                Trace("points", sizes, shares, "cracks"),
-                Trace("line", fits.a.distribution.ppf([0.01, 0.99]), [0.01, 0.99], "lognormal"),
+                Trace("points", list(sizes), list(shares), "cracks"),
+                Trace("line", list(fits.a.distribution.ppf([0.01, 0.99])), [0.01, 0.99], "lognormal"),
             ],
         )
 

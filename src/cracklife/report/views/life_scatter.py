@@ -1,6 +1,7 @@
 """The report of `life-scatter`."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 from scipy.special import ndtri
@@ -8,7 +9,7 @@ from scipy.special import ndtri
 from cracklife.analyses.fan import SOURCE
 from cracklife.analyses.life_scatter.answer import FanFit, FanParameters, LifeScatterAnswer, LoadRow
 from cracklife.report.view import Axis, Chart, Fact, Series, Sheet, Snippet, Trace, View
-from cracklife.units import CYCLES, STRESS
+from cracklife.units import CYCLES, NUMBER, STRESS
 
 MOST_DRAWN = 100
 METHOD = (
@@ -33,12 +34,10 @@ def _fan_chart(answer: LifeScatterAnswer) -> Chart:
     ]
     traces.append(Trace("line", 10 ** np.array(curve.mean_log_life), stresses, "mean log life", group=0))
     traces.append(Trace("horizontal", y=[fan.neck_stress], label="neck"))
-    failures = [(life, load.equivalent_stress) for load in answer.tests for life in load.lives]
-    runouts = [(life, load.equivalent_stress) for load in answer.tests for life in load.runouts]
-    if failures:
-        traces.append(Trace("points", *np.transpose(failures), label="tests", group=1))
-    if runouts:
-        traces.append(Trace("open", *np.transpose(runouts), label="run-outs", group=1))
+    if failures := [(life, load.equivalent_stress) for load in answer.tests for life in load.lives]:
+        traces.append(Trace("points", [x for x, _ in failures], [y for _, y in failures], "tests", group=1))
+    if runouts := [(life, load.equivalent_stress) for load in answer.tests for life in load.runouts]:
+        traces.append(Trace("open", [x for x, _ in runouts], [y for _, y in runouts], "run-outs", group=1))
     stress = Axis("Equivalent pulsating stress", STRESS, "log")
     return Chart("fan", "The fan of individual curves at R = 0", Axis("Life", CYCLES, "log"), stress, traces)
 
@@ -119,14 +118,17 @@ def _sheets(answer: LifeScatterAnswer) -> Iterator[Sheet]:
 
 
 def _parameters(fan: FanParameters) -> list[Fact]:
-    facts = [Fact("Neck stress", fan.neck_stress, STRESS, interval=fan.neck_stress_interval)]
+    entries: list[tuple[str, float, Any]] = [("Neck stress", fan.neck_stress, fan.neck_stress_interval)]
     for name, moments in (("C", fan.log_life), ("m", fan.slope), ("β", fan.ratio_exponent)):
         if moments:
-            facts.append(Fact(f"Mean of {name}", moments.mean, interval=moments.mean_interval))
-            facts.append(Fact(f"SD of {name}", moments.sd, interval=moments.sd_interval))
+            entries.append((f"Mean of {name}", moments.mean, moments.mean_interval))
+            entries.append((f"SD of {name}", moments.sd, moments.sd_interval))
     if fan.delta is not None:
-        facts.append(Fact("δ", fan.delta, interval=fan.delta_interval))
-    return facts
+        entries.append(("δ", fan.delta, fan.delta_interval))
+    return [
+        Fact(label, value, NUMBER if index else STRESS, interval=interval)
+        for index, (label, value, interval) in enumerate(entries)
+    ]
 
 
 def view(answer: LifeScatterAnswer) -> View:

@@ -25,8 +25,8 @@ DIFFUSION = (
 
 
 def _life_fact(label: str, row: OrderQuantile, remark: str) -> Fact:
-    bound = f", {row.bound} bound" if row.bound else ""
-    return Fact(label, row.life, CYCLES, interval=row.life_interval, note=f"at {row.probability:.10g}{bound}; {remark}")
+    remark = f"not resolved, only its {row.bound} bound" if row.bound else remark
+    return Fact(label, row.life, CYCLES, interval=row.life_interval, note=f"at {row.probability:.10g}; {remark}")
 
 
 def _facts(answer: RandomLoadAnswer) -> Iterator[Fact]:
@@ -47,8 +47,8 @@ def _facts(answer: RandomLoadAnswer) -> Iterator[Fact]:
 
 
 def _curves(answer: RandomLoadAnswer, *, reliability: bool) -> Iterator[Trace]:
-    def shown(curve: RiskCurve) -> np.ndarray:
-        return 1 - np.array(curve.probability) if reliability else np.array(curve.probability)
+    def shown(curve: RiskCurve) -> list[float]:
+        return [1 - risk if reliability else risk for risk in curve.probability]
 
     curve = answer.first_passage.curve
     low = high = None
