@@ -11,7 +11,7 @@ from cracklife.probability import intervals
 from cracklife.probability.band import band_of_replicates, share_of_replicates, thinned
 from cracklife.probability.distributions import Lognormal, Normal, Weibull
 from cracklife.probability.joint import Joint, is_possible
-from cracklife.probability.sampling import LARGEST_REPLICATE, Replicate, replicates
+from cracklife.probability.sampling import LARGEST_REPLICATE, Replicate, _directions, replicates
 from cracklife.probability.sensitivity import influences
 
 
@@ -19,6 +19,10 @@ from cracklife.probability.sensitivity import influences
 def test_every_axis_has_one_point_in_each_slice(dimensions):
     uniform = ndtr(Replicate(dimensions, 2**16, 3, (0,)).points())
     assert np.array_equal(np.sort(np.floor(uniform * 2**16)), np.tile(np.arange(2**16), (dimensions, 1)))
+
+
+def test_the_first_two_axes_do_not_depend_on_how_many_follow():
+    assert np.array_equal(_directions(2), _directions(3)[:2])
 
 
 def test_points_are_as_even_as_those_of_scipy():

@@ -64,7 +64,7 @@ class Band:
     def with_tail(self, tail: "Band", up_to: float) -> "Band":
         """This band, replaced by `tail` at values of `up_to` or less."""
         kept, start = (int(np.searchsorted(band.values, up_to, side="right")) for band in (tail, self))
-        values = np.concatenate([tail.values[:kept], [np.nextafter(up_to, np.inf)], self.values[start:]])
+        values = np.concatenate([tail.values[:kept], [math.nextafter(up_to, math.inf)], self.values[start:]])
         estimate, low, high = (
             np.concatenate([getattr(tail, name)[: kept + 1], getattr(self, name)[start:]])
             for name in ("estimate", "low", "high")
@@ -107,7 +107,7 @@ def band_of_replicates(tallies: Sequence[Tally], sizes: Sequence[int], *, weight
         margin[1:] += UNSEEN_HITS * np.cumsum(steps**2) / np.maximum(mean[1:], np.finfo(float).tiny) / count**2
         margin[0] = margin[1]
     else:
-        margin += UNSEEN_HITS / samples
+        margin += UNSEEN_HITS * max(tally.weights[0] for tally in tallies) / samples
         mean[-1] = 1.0
     return Band.of(values[order], mean, mean - margin, mean + margin)
 

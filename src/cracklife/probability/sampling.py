@@ -1,5 +1,6 @@
 """Seeded standard normal points, in independent replicates that any worker can draw by itself."""
 
+import math
 from dataclasses import dataclass
 from functools import cache
 
@@ -19,8 +20,9 @@ Digits = NDArray[np.int64]
 @cache
 def _directions(dimensions: int) -> Digits:
     """The binary digits of Sobol's direction numbers, by dimension, number and digit (the leading one first)."""
-    if dimensions == 1:  # Van der Corput's sequence, which spares the slow import.
-        return np.eye(_INDEX_BITS, dtype=np.int64)[None]
+    if dimensions <= 2:  # The identity and Pascal's triangle, which spare the slow import.
+        pascal = [[math.comb(number, digit) % 2 for digit in range(_INDEX_BITS)] for number in range(_INDEX_BITS)]
+        return np.array([np.eye(_INDEX_BITS), pascal], np.int64)[:dimensions]
     from scipy.stats import qmc
 
     points = qmc.Sobol(dimensions, scramble=False).random(LARGEST_REPLICATE) * LARGEST_REPLICATE

@@ -3,6 +3,7 @@
 from typing import Literal
 
 from cracklife.analyses.answer import Answer, Endless, EndlessInterval, Interval, Record
+from cracklife.analyses.model_summary import ModelSummary
 from cracklife.engine.outcome import EndReason
 
 Method = Literal["exact", "quadrature", "sobol", "importance-sampling", "monte-carlo"]
@@ -95,7 +96,6 @@ class Comparison(Record):
     """Measured lives beside the predicted ones."""
 
     specimens: tuple[ComparedSpecimen, ...]
-    load_unit: str
     life_ratio: float | None
     """The geometric mean of measured life over predicted median, without the run-outs."""
     life_ratio_interval: Interval | None
@@ -133,4 +133,4 @@ class LifeAnswer(Answer):
     safe_life_crack: CrackPath | None
     """The likeliest crack found that fails by the safe life, where that is below the median."""
     tests: Comparison | None
-    sources: tuple[str, ...]
+    model: ModelSummary

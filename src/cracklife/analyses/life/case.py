@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from cracklife.analyses.case import Case, median_of
+from cracklife.analyses.case import Case
 from cracklife.analyses.correlations import Correlation, correlation_faults, joint_of
 from cracklife.analyses.life import findings
 from cracklife.analyses.life.answer import EndShare, LifeAnswer
@@ -15,6 +15,7 @@ from cracklife.analyses.life.exact import MOST_DIMENSIONS
 from cracklife.analyses.life.function import LifeFunction
 from cracklife.analyses.life.plan import Plan
 from cracklife.analyses.life.sections import LifeAsk, LifeSimulation
+from cracklife.analyses.model_summary import summary_of
 from cracklife.analyses.specimens import Specimens
 from cracklife.engine.model import PARTS, Model
 from cracklife.errors import Fault
@@ -22,7 +23,7 @@ from cracklife.mechanics.crack import Crack
 from cracklife.mechanics.geometries import AnyGeometry
 from cracklife.mechanics.loads import AnyLoading
 from cracklife.mechanics.material import Material
-from cracklife.schema import random_inputs, sections
+from cracklife.schema import random_inputs
 from cracklife.units import CYCLES
 
 
@@ -67,11 +68,9 @@ class Life(Case):
 
     def _model_faults(self) -> Iterable[Fault]:
         """The checks of a single crack, and then the same for the median part, which catches a wrong unit."""
-        model = Model.of(self)
-        if faults := list(model.faults()):
+        if faults := list(Model.of(self).faults()):
             return faults
-        medians = {entry.path: median_of(entry.distribution) for entry in random_inputs(self)}
-        median = model.with_values({path: value for path, value in medians.items() if not path.startswith("loading")})
+        median = Model.of(self.at_medians())
         within = [fault.under(part) for part in ("geometry", "crack") for fault in getattr(median, part).faults()]
         return [Fault(fault.field, f"at the inputs' medians, {fault.message}") for fault in within or median.faults()]
 
@@ -128,7 +127,7 @@ class Life(Case):
             median_crack=findings.crack_path(function, function.median_point),
             safe_life_crack=None if safe_point is None else findings.crack_path(function, safe_point),
             tests=tests,
-            sources=self._sources(),
+            model=summary_of(function.model),
             warnings=(
                 *findings.row_warnings(found, quantiles, failure),
                 *findings.share_warnings(found),
@@ -136,10 +135,6 @@ class Life(Case):
                 *test_warnings,
             ),
         )
-
-    def _sources(self) -> tuple[str, ...]:
-        named = (getattr(type(section), "source", None) for _, section in sections(self))
-        return tuple(dict.fromkeys(filter(None, named)))
 
 
 def _tail_warnings(found: LifeDistribution, function: LifeFunction, lives: Sequence[float]) -> tuple[str, ...]:

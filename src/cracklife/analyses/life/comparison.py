@@ -87,7 +87,7 @@ def compare(
             names = {"specimen": tests.names[row], "max": peak, "R": ratio}
             compared[row] = _compared(found, lives[row], bool(tests.runouts[row]), **names)
     specimens = [compared[row] for row in range(len(table))]
-    comparison = Comparison(specimens=tuple(specimens), load_unit=loading.dimension.unit, **_life_ratio(specimens))
+    comparison = Comparison(specimens=tuple(specimens), **_life_ratio(specimens))
     added = [f"At a test's load: {warning[0].lower()}{warning[1:]}" for warning in warnings if warning not in warned]
     return comparison, [*added, *_disagreements(specimens)]
 

@@ -58,7 +58,7 @@ class LifeDistribution:
         shortest = self.cycle_limit if low >= self.cycle_limit else max(low, 0) * (1 - self.error)
         longest = math.inf if high >= self.cycle_limit else high * (1 + self.error)
         resolved = longest == 0 or (low > -math.inf and longest < math.inf)
-        return Finding(life if resolved else shortest, (shortest, longest), resolved)
+        return Finding(min(max(life, low), high) if resolved else shortest, (shortest, longest), resolved)
 
     def probability(self, life: float) -> Finding:
         """That a part has failed by the end of `life`."""

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import ndtri
 
 from cracklife.analyses.life.distribution import Cracks, LifeDistribution
 from cracklife.analyses.life.function import LifeFunction
@@ -44,6 +45,14 @@ def _is_settled(lines: Lines, probabilities: Sequence[float], lives: Sequence[fl
     return all(high - low <= WANTED_WIDTH * value for value, low, high in found if value > SMALLEST_SHARE)
 
 
+def _longest_needed(function: LifeFunction, probabilities: Sequence[float], lives: Sequence[float]) -> float:
+    """About the longest life that a question is about, from points as far out as the largest probability."""
+    axes = np.eye(function.joint.dimensions)
+    reach = math.sqrt(len(axes)) * max(ndtri(max(probabilities)), 1)
+    sampled = function.lives(np.hstack([share * reach * axes for share in np.linspace(-1, 1, 9)]))
+    return float(max([*lives, *sampled[np.isfinite(sampled)]], default=0)) or math.inf
+
+
 def exact_distribution(
     function: LifeFunction, probabilities: Sequence[float], lives: Sequence[float], drawn: Sequence[float] = ()
 ) -> LifeDistribution:
@@ -51,6 +60,8 @@ def exact_distribution(
     function, dimensions = replace(function, tolerance=TOLERANCE), function.joint.dimensions
     if not dimensions:
         return _one_life(function)
+    if function.runs_every_cycle:  # The scan's tiniest flaws would take most of the time.
+        function = function.stopping_after(_longest_needed(function, [*probabilities, *drawn], lives))
     for spacing in SPACINGS:
         lines = integrate(
             function.lives_and_reasons,

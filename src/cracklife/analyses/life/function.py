@@ -15,11 +15,13 @@ from cracklife.schema.kinds import Array
 # The relative error of a life that intervals allow for.
 INTEGRATION_ERROR = 1e-4
 SKIPPING_ERROR = 2e-3
+# The engine's own limit, which an earlier stop must not pass.
+LONGEST_STOP = 1e9
 # Rough costs, in lives under constant amplitude.
 COST_OF_A_CYCLE = 0.02
-COST_OF_A_LEVEL = 0.3
-BLOCKS_RUN_WHEN_SKIPPING = 300
-BLOCKS_RUN_AT_THE_END = 3
+COST_OF_A_LEVEL = 5.0
+BLOCKS_RUN_WHEN_SKIPPING = 60
+BLOCKS_RUN_AT_THE_END = 10
 
 
 @dataclass(frozen=True)
@@ -61,10 +63,18 @@ class LifeFunction:
 
     def stopping_after(self, cycles: float) -> Self:
         """The same lives up to `cycles`, without the work of following longer ones cycle by cycle."""
-        loading = self.model.loading
-        if loading.interaction is None or loading.cycle_limit is not None or cycles > 1e8:
+        limit = np.ceil(2 * min(cycles, LONGEST_STOP)) + 1
+        if not self.runs_every_cycle or limit > min(self.model.loading.cycle_limit or np.inf, LONGEST_STOP):
             return self
-        return replace(self, model=self.model.with_values({"loading.cycle_limit": np.ceil(2 * cycles) + 1}))
+        return replace(self, model=self.model.with_values({"loading.cycle_limit": limit}))
+
+    @property
+    def median_model(self) -> Model:
+        return self.model_with(self.values_at(self.median_point))
+
+    @property
+    def runs_every_cycle(self) -> bool:
+        return not skips_blocks(self.median_model)
 
     @property
     def error(self) -> float:
@@ -73,7 +83,7 @@ class LifeFunction:
 
     def cost(self) -> float:
         """About how many constant-amplitude lives one of these costs. It rests on the inputs, never on a clock."""
-        model = self.model_with(self.values_at(self.median_point))
+        model = self.median_model
         block, law = model.loading.block(), model.material.law
         if block.cycles == 1:
             return 1.0

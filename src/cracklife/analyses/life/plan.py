@@ -11,7 +11,7 @@ from cracklife.analyses.life.sampled import sampled_distribution, with_tail
 from cracklife.analyses.life.sections import LifeSimulation
 
 # The work that the default number of samples may take, in lives under constant amplitude.
-BUDGET = 2**23
+BUDGET = 2**24
 FEWEST_DEFAULT_SAMPLES, MOST_DEFAULT_SAMPLES = 2**10, 2**18
 # Quadrature grows about this many cracks.
 QUADRATURE_SAMPLES = 2**16
@@ -35,7 +35,8 @@ class Plan:
         affordable = 2 ** math.floor(math.log2(max(BUDGET / function.cost(), FEWEST_DEFAULT_SAMPLES)))
         samples, method = simulation.samples or min(affordable, MOST_DEFAULT_SAMPLES), simulation.method
         is_few = function.joint.dimensions <= (MOST_DIMENSIONS if affordable >= QUADRATURE_SAMPLES else 1)
-        if method == "exact" or (method is None and simulation.samples is None and is_few):
+        is_chosen = method is None and simulation.samples is None and is_few
+        if method == "exact" or is_chosen or not function.joint.dimensions:
             return cls(True, samples, simulation.seed)
         if method in ("sobol", "monte-carlo"):
             return cls(False, samples, simulation.seed, sobol=method == "sobol")
@@ -65,5 +66,6 @@ class Plan:
     def surveyed(self, found: LifeDistribution, function: LifeFunction) -> tuple[Cracks, tuple[str, ...]]:
         """A fair sample and the engine's warnings for it; the nodes of an exact method are no such thing."""
         if found.survey is None:
-            return self.surveyed(sampled_distribution(function, min(self.samples, SURVEY_SAMPLES), self.seed), function)
+            samples = min(self.samples // 4, SURVEY_SAMPLES)
+            return self.surveyed(sampled_distribution(function, samples, self.seed), function)
         return found.survey, found.warnings

@@ -98,7 +98,7 @@ def with_tail(
     """`body` with its lives below the quantile `rare` from importance sampling, if any question lies there."""
     start = float(np.nextafter(body.band.quantile(rare).value, -np.inf))
     probability, life = min(probabilities), min(lives, default=math.inf)
-    if start < 0 or (probability >= rare and life > start) or not function.joint.dimensions:
+    if start < 0 or (probability >= rare and life > start):
         return body
     samples, function = body.samples or 0, function.stopping_after(start)
     effort = min(max(samples // 128, LEAST_EFFORT), MOST_EFFORT)

@@ -68,5 +68,6 @@ def tail_band(tail: Tail, tallies: Sequence[Tally]) -> Band:
     known_from = max(values[order[enough.argmax()]] if enough.any() else np.inf, min(tail.levels[-1], tail.floor))
     first = np.searchsorted(band.values, known_from, side="right")
     unknown = np.arange(len(band.high)) < first
-    high = np.where(unknown, band.high[first], band.high)
-    return Band(band.values, band.estimate, np.where(unknown, 0.0, band.low), high)
+    # The search cannot vouch for regions that are rarer still.
+    high = np.maximum(np.where(unknown, band.high[first], band.high), SMALLEST_PROBABILITY)
+    return Band(band.values, band.estimate, np.where(unknown | (high == SMALLEST_PROBABILITY), 0.0, band.low), high)

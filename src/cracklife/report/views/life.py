@@ -138,8 +138,8 @@ def _how(rows: Sequence[LifeQuantile | LifeFailure], bound: str) -> Series:
     return Series("Found by", [row.method if row.resolved else f"{row.method}, {bound} bound only" for row in rows])
 
 
-def _tests_sheet(tests: Comparison) -> Sheet:
-    rows, load = tests.specimens, parse_unit(tests.load_unit).dimension
+def _tests_sheet(tests: Comparison, load_unit: str) -> Sheet:
+    rows, load = tests.specimens, parse_unit(load_unit).dimension
     columns = [
         Series("Specimen", [each.specimen for each in rows]),
         Series("Max", [each.max for each in rows], load, csv_only=rows[0].max is None),
@@ -175,7 +175,7 @@ def _sheets(answer: LifeAnswer) -> Iterator[Sheet]:
         ]
         yield Sheet("failure", "Failure probability at each life", columns)
     if answer.tests:
-        yield _tests_sheet(answer.tests)
+        yield _tests_sheet(answer.tests, answer.model.load_unit)
     columns = [
         Series("End", [str(row.reason) for row in ends]),
         Series("Share", [row.share for row in ends]),
@@ -200,6 +200,9 @@ def _sheets(answer: LifeAnswer) -> Iterator[Sheet]:
 
 
 def _method(answer: LifeAnswer) -> Iterator[str]:
+    model = answer.model
+    retardation = f", with {model.retardation} retardation" if model.retardation else ""
+    yield f"Linear-elastic growth by the {model.law} law in the {model.geometry} geometry{retardation}."
     if not answer.median_crack.inputs:
         yield "No input is random, so one crack was grown."
     elif answer.tail_samples:
@@ -215,5 +218,5 @@ def view(answer: LifeAnswer) -> View:
         charts=list(_charts(answer)),
         sheets=list(_sheets(answer)),
         method=list(_method(answer)),
-        sources=answer.sources,
+        sources=answer.model.sources,
     )
