@@ -16,6 +16,7 @@ from cracklife.schema.kinds import Array
 
 LIFE_TOLERANCE = 4e-5
 """With the engine's own error, a life comes back within 1e-4."""
+RETARDED_TOLERANCE = 1e-3
 SEARCH_TOLERANCE = 1e-7
 """For the engine, so that the search never takes its error for a jump."""
 SMALLEST_FLAW = 1e-6
@@ -127,8 +128,12 @@ def _prepared(model: Model, cycles: Any) -> tuple[Model, Array]:
 
 
 def _slack(model: Model, targets: Array) -> Array:
-    """Under a spectrum a life ends on a whole cycle."""
-    return np.maximum(LIFE_TOLERANCE * targets, 0.5 if model.loading.block().cycles > 1 else 0.0)
+    """Under a spectrum a life ends on a whole cycle. Under retardation trials are costly, so half a block will do."""
+    block = model.loading.block().cycles
+    slack = np.maximum(LIFE_TOLERANCE * targets, 0.5 if block > 1 else 0.0)
+    if model.loading.interaction is None:
+        return slack
+    return np.maximum(slack, np.minimum(block / 2, RETARDED_TOLERANCE * targets))
 
 
 def _judged(model: Model, met: Crossing, targets: Array) -> NDArray[np.int8]:

@@ -1,9 +1,10 @@
-"""What `eifs` gives back. Loads are in `load_unit` and lives in `life_unit`."""
+"""What `eifs` gives back. Loads are in `model.load_unit` and lives in `life_unit`."""
 
 from typing import Any, Literal
 
 from cracklife.analyses.answer import Answer, Endless, Interval, Record
 from cracklife.analyses.fitted import Fits
+from cracklife.analyses.model_summary import ModelSummary
 from cracklife.engine.inverse import InverseStatus
 
 Method = Literal["test-lives", "one-life", "life-distribution", "load-distribution", "sn-curve", "kitagawa-takahashi"]
@@ -47,8 +48,8 @@ class FlawQuantile(Flaw):
     size_interval: Interval | None = None
     size_bound: float | None = None
     """What the true size stays under with 95% confidence."""
-    life: Endless | None
-    """The life from `size` to failure."""
+    life: Endless
+    """The life to failure from `size`, or else from `nearest`."""
 
 
 class FlawCurve(Record):
@@ -119,7 +120,7 @@ class EifsAnswer(Flaws, Answer):
     """At the top are the flaws of all tests pooled; of an S-N curve, those at the loading's peak."""
 
     method: Method
-    load_unit: str
+    model: ModelSummary
     life_unit: str
     specimens: tuple[SpecimenFlaw, ...] = ()
     levels: tuple[Flaws, ...] = ()

@@ -8,6 +8,7 @@ import numpy as np
 from cracklife.analyses.case import Case, median_of
 from cracklife.analyses.eifs.answer import EifsAnswer, Method
 from cracklife.analyses.eifs.sections import EifsAsk, EifsCrack, EifsTests, Kitagawa
+from cracklife.analyses.plausibility import mistakes_in
 from cracklife.analyses.sn_curve import SNCurve
 from cracklife.engine.inverse import SMALLEST_FLAW, largest_flaw
 from cracklife.engine.model import Model
@@ -105,6 +106,17 @@ class Eifs(Case):
         else:
             yield from self._ask_faults(model)
             yield from self._size_faults(model)
+
+    def cautions(self) -> Iterable[str]:
+        """The checks that every case gets on its loading, here on the table's highest load and its outermost ratios."""
+        if self.table is None:
+            return
+        loading = self.model().loading
+        peak = np.max(self.table.columns.get("max", loading.peak))
+        tested = loading.with_peak(float(peak))
+        ratios = np.unique(self.table["R"])[[0, -1]] if "R" in self.table else ()
+        for each in [tested.model_copy(update={"R": float(ratio)}) for ratio in ratios] or [tested]:
+            yield from mistakes_in(self.model_copy(update={"loading": each}))
 
     def _loading_faults(self, model: Model) -> Iterator[Fault]:
         is_constant = isinstance(model.loading, ConstantAmplitude)

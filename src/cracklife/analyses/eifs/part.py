@@ -66,8 +66,8 @@ class Part:
         model = self.model.with_values({"crack.final": np.fmin(cracks, self.model.crack.final or math.inf)})
         inverse = flaw_for_life(model, cycles)
         ends = grow(model.with_values({"crack.a": inverse.nearest}))
-        broke = ends.ended_by(EndReason.FRACTURE) | ends.ended_by(EndReason.NET_SECTION_YIELD)
-        for row in np.flatnonzero(broke & inverse.found & np.isfinite(cracks))[:1]:
+        ended_early = ~ends.ended_by(EndReason.FINAL_SIZE)
+        for row in np.flatnonzero(ended_early & inverse.found & np.isfinite(cracks))[:1]:
             raise InputError(
                 Fault(
                     "tests",
@@ -103,6 +103,8 @@ class Part:
     def quantiles(self, probabilities: Sequence[float], sizes: Array, status: Any) -> tuple[FlawQuantile, ...]:
         found = status == InverseStatus.FOUND.code
         lives, customary = self.beside_customary(sizes, found)
+        if not found.all():
+            lives[~found] = self.lives(sizes[~found], warn=False)
         for row in np.flatnonzero(~found):
             self.warnings.append(
                 f"There is no flaw for probability {probabilities[row]:g} at {self.peak:.4g} "
@@ -114,7 +116,7 @@ class Part:
                 size=sizes[row] if found[row] else None,
                 nearest=None if found[row] else sizes[row],
                 status=STATUSES[status[row]],
-                life=lives[row] if found[row] else None,
+                life=lives[row],
                 customary=customary[row],
             )
             for row, probability in enumerate(probabilities)

@@ -11,6 +11,7 @@ from cracklife.analyses.eifs.kitagawa import kitagawa_flaw
 from cracklife.analyses.eifs.mapped import failure_curve, mapped_flaws, trend_of_medians
 from cracklife.analyses.eifs.part import Part
 from cracklife.analyses.eifs.sections import EifsAsk, EifsTests
+from cracklife.analyses.model_summary import summary_of
 from cracklife.analyses.sn_curve import SNCurve
 from cracklife.engine.inverse import STATUSES, Inverse, InverseStatus, largest_flaw, load_for_life
 from cracklife.errors import Fault, InputError
@@ -50,7 +51,7 @@ def solve(case: "Eifs") -> EifsAnswer:
     return EifsAnswer(
         **found,
         method=case.method,
-        load_unit=model.loading.dimension.unit,
+        model=summary_of(model),
         life_unit=case.life_dimension.unit,
         kitagawa=kitagawa,
         life_curve=_life_curve(part, _sizes_of(found)),

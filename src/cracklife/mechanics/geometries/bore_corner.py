@@ -84,6 +84,11 @@ def corner_range(a: Array, c: Array, diameter: Any, thickness: Any, edge: Any) -
         "The solution for a corner crack at a hole was fitted for diameters of 1 to 4 thicknesses; this is outside.",
     )
     yield (
+        a < 0.02 * thickness,
+        "Below a/t = 0.02 the solution for a corner crack at a hole is about 10% under Kt times a plate's corner "
+        "crack, so such a crack grows too slowly. A flaw from `eifs` with this same geometry allows for that.",
+    )
+    yield (
         diameter / 2 + c > 0.500001 * edge,
         "The solution for a corner crack at a hole was fitted up to half the way from the hole's centre to the edge; "
         "the crack passes that.",

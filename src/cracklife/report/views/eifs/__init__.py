@@ -26,7 +26,7 @@ _SOURCE = "Mattos and Chaves, Towards a methodology for the practical applicatio
 
 
 def _facts(answer: EifsAnswer) -> Iterator[Fact]:
-    load, life = parse_unit(answer.load_unit).dimension, parse_unit(answer.life_unit).dimension
+    load, life = parse_unit(answer.model.load_unit).dimension, parse_unit(answer.life_unit).dimension
     quantiles = sorted(answer.quantiles, key=lambda quantile: -quantile.probability)
     for quantile in quantiles:
         label = f"Flaw that {100 * quantile.probability:g}% stay under"
@@ -48,7 +48,7 @@ def _facts(answer: EifsAnswer) -> Iterator[Fact]:
     if trend := answer.load_dependence:
         note = "it depends on the load" if trend.depends else "no dependence is shown"
         yield Fact("Exponent of flaw on load", trend.exponent, interval=trend.exponent_interval, note=note)
-    if quantiles and quantiles[0].life is not None:
+    if quantiles and quantiles[0].size is not None:
         yield Fact("Load of the lives below", answer.max, load)
         yield Fact(f"Life from the {100 * quantiles[0].probability:g}% flaw", quantiles[0].life, life)
         for other in quantiles[0].customary:
@@ -81,5 +81,5 @@ def view(answer: EifsAnswer) -> View:
         sheets=list(sheets(answer)),
         snippets=pasted,
         method=[_INVERSE, _METHODS[answer.method], *([_KITAGAWA] if answer.kitagawa else [])],
-        sources=[_SOURCE],
+        sources=[_SOURCE, *answer.model.sources],
     )

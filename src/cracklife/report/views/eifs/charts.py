@@ -69,7 +69,7 @@ def _specimens(answer: EifsAnswer, load: Axis) -> Iterator[Chart]:
 
 
 def charts(answer: EifsAnswer) -> Iterator[Chart]:
-    load = Axis("Peak load", parse_unit(answer.load_unit).dimension)
+    load = Axis("Peak load", parse_unit(answer.model.load_unit).dimension)
     life = Axis("Life", parse_unit(answer.life_unit).dimension, "log")
     yield from _distribution(answer)
     yield from _levels(answer)
@@ -89,4 +89,6 @@ def charts(answer: EifsAnswer) -> Iterator[Chart]:
             Trace("points", [row.size for row in ends], [row.life for row in ends], "flaws found" if ends else ""),
             Trace("vertical", _customary(answer), label="customary flaws"),
         ]
-        yield Chart("life", f"The life from each flaw, at {answer.max:.4g} {answer.load_unit}", _FLAW, life, traces)
+        yield Chart(
+            "life", f"The life from each flaw, at {answer.max:.4g} {answer.model.load_unit}", _FLAW, life, traces
+        )

@@ -10,7 +10,7 @@ from cracklife.units import LENGTH, NUMBER, Dimension, parse_unit
 
 def level_name(answer: EifsAnswer, level: Flaws) -> str:
     has_ratios = len({other.R for other in answer.levels}) > 1
-    return f"{level.max:.4g} {answer.load_unit}" + (f", R = {level.R:g}" if has_ratios else "")
+    return f"{level.max:.4g} {answer.model.load_unit}" + (f", R = {level.R:g}" if has_ratios else "")
 
 
 def _column(label: str, rows: Sequence[Any], name: str, dimension: Dimension = NUMBER) -> list[Series]:
@@ -80,7 +80,7 @@ def _quantile_sheet(
         *_column("Probability", rows, "probability"),
         Series("Flaw", [row.size for row in rows], LENGTH),
         *_column("Upper bound", rows, "size_bound", LENGTH),
-        *_column("Life", rows, "life", life),
+        Series("Life", [None if row.size is None else row.life for row in rows], life),
         *_gains(rows),
         *_status(rows),
     ]
@@ -102,7 +102,7 @@ def _level_sheet(answer: EifsAnswer, load: Dimension, life: Dimension) -> Iterat
 
 
 def sheets(answer: EifsAnswer) -> Iterator[Sheet]:
-    load, life = parse_unit(answer.load_unit).dimension, parse_unit(answer.life_unit).dimension
+    load, life = parse_unit(answer.model.load_unit).dimension, parse_unit(answer.life_unit).dimension
     if answer.specimens:
         yield from _specimen_sheets(answer, load, life)
     title = "The flaws of all tests pooled" if answer.specimens else "The flaws"

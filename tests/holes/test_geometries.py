@@ -1,0 +1,151 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.integrate import quad
+
+import cracklife
+from cracklife.engine.evaluate import k_per_load, net_stress_per_load
+from cracklife.errors import InputError
+from cracklife.mechanics.geometries import HoleCornerCrack, HoleThroughCrack, LugCornerCrack, LugThroughCrack
+from cracklife.validation import holes
+
+LAW = {"type": "paris", "C": 1e-10, "n": 3, "rate_unit": "m/cycle", "k_unit": "MPa*m^0.5"}
+JOINT = {"diameter": "6 mm", "width": "30 mm", "thickness": "3 mm"}
+LUG = {"diameter": "10 mm", "width": "25 mm", "thickness": "5 mm"}
+
+
+def k(geometry, a, c=None):
+    return np.ravel(k_per_load(geometry, a, c))
+
+
+def grown(geometry, crack, load="100 MPa"):
+    material = {"law": LAW, "toughness": "60 MPa*m^0.5"}
+    loading = {"max": load, "R": 0}
+    return cracklife.run(
+        {"analysis": "growth", "material": material, "geometry": geometry, "crack": crack, "loading": loading}
+    )
+
+
+def newman_raju(a, c, t, radius, phi, bending):
+    """Two corner cracks in a wide plate, in the symbols of the paper."""
+    r, v, sin, cos = a / c, a / t, math.sin(phi), math.cos(phi)
+    if r <= 1:
+        m = 1.13 - 0.09 * r + (-0.54 + 0.89 / (0.2 + r)) * v**2 + (0.5 - 1 / (0.65 + r) + 14 * (1 - r) ** 24) * v**4
+        g1, g3 = 1 + (0.1 + 0.35 * v**2) * (1 - sin) ** 2, 1 + 0.04 * r
+        g4, f = 1 - 0.7 * (1 - v) * (r - 0.2) * (1 - r), (r**2 * cos**2 + sin**2) ** 0.25
+        q, p = 1 + 1.464 * r**1.65, 0.1 + 1.3 * v + 1.1 * r - 0.7 * r * v
+        first = [-0.43 - 0.74 * r - 0.84 * r**2, 1.25 - 1.19 * r + 4.39 * r**2, -1.94 + 4.22 * r - 5.51 * r**2]
+        second = [-1.5 - 0.04 * r - 1.73 * r**2, 1.71 - 3.17 * r + 6.84 * r**2, -1.28 + 2.71 * r - 5.22 * r**2]
+    else:
+        m = r**-0.5 + 0.04 * r**-1.5 + 0.2 / r**4 * v**2 - 0.11 / r**4 * v**4
+        g1, g3 = 1 + (0.1 + 0.35 * v**2 / r) * (1 - sin) ** 2, 1.13 - 0.09 / r
+        g4, f = 1, (cos**2 + sin**2 / r**2) ** 0.25
+        q, p = 1 + 1.464 * r**-1.65, 0.2 + 1 / r + 0.6 * v
+        first = [-2.07 + 0.06 / r, 4.35 + 0.16 / r, -2.93 - 0.3 / r]
+        second = [-3.64 + 0.37 / r, 5.87 - 0.49 / r, -4.32 + 0.53 / r]
+    g3 *= (1 + 0.1 * (1 - cos) ** 2) * (0.85 + 0.15 * v**0.25)
+    lam = 1 / (1 + c / radius * math.cos((0.85 - 0.25 * v**0.25 * bending) * phi))
+    g2 = (1 + 0.358 * lam + 1.425 * lam**2 - 1.578 * lam**3 + 2.156 * lam**4) / (1 + 0.13 * lam**2)
+    h1, h2 = (1 + np.dot(g, [v, v**2, v**3]) for g in (first, second))
+    return (h1 + (h2 - h1) * sin**p if bending else 1) * math.sqrt(math.pi * a / 1000 / q) * m * g1 * g2 * g3 * g4 * f
+
+
+def test_the_limits_hold():
+    assert [each.claim for each in holes.evidence() if each.holds == bool(each.weakness)] == []
+
+
+@given(st.floats(0.01, 2.9), st.floats(0.2, 2), st.sampled_from([0, 1]))
+def test_two_corner_cracks_follow_newman_and_raju(a, shape, bending):
+    geometry = HoleCornerCrack(diameter="6 mm", thickness="3 mm", cracks=2, tension=1 - bending, bending=bending)
+    expected = [newman_raju(a, a / shape, 3, 3, math.radians(angle), bending) for angle in (80, 10)]
+    assert k(geometry, a, a / shape) == pytest.approx(expected, rel=1e-9, abs=1e-12)
+
+
+@given(st.floats(0.01, 2.9), st.floats(0, 2), st.floats(0, 2), st.sampled_from([HoleThroughCrack, HoleCornerCrack]))
+def test_the_components_add(a, bending, bearing, kind):
+    tension, bent, pinned = (
+        k(kind(**JOINT, **{"tension": 0, name: 1}), a) for name in ("tension", "bending", "bearing")
+    )
+    together = k(kind(**JOINT, tension=0.5, bending=bending, bearing=bearing), a)
+    assert together == pytest.approx(0.5 * tension + bending * bent + bearing * pinned)
+
+
+@pytest.mark.parametrize(
+    "geometry",
+    [HoleCornerCrack(**JOINT), HoleCornerCrack(**JOINT, tension=0, bearing=1, cracks=2), LugCornerCrack(**LUG)],
+)
+def test_a_corner_crack_meets_its_through_crack(geometry):
+    t, through = geometry.thickness, geometry.continued()
+    assert k(geometry, t, 0.7 * t)[1] == pytest.approx(k(through, 0.7 * t)[0], rel=0.05)
+    # A tiny one feels the same Kt as the tiny through crack, whatever the width and the load.
+    wide = HoleCornerCrack(diameter=geometry.diameter, thickness=t)
+    assert k(geometry, 1e-6) / k(wide, 1e-6) == pytest.approx(k(through, 1e-6) / k(wide.continued(), 1e-6), rel=2e-3)
+
+
+def test_a_corner_crack_goes_on_through_with_all_its_loads():
+    keys = JOINT | {"tension": 0.6, "bearing": 1.5, "bending": 0.4, "cracks": 2}
+    assert HoleCornerCrack(**keys).continued() == HoleThroughCrack(**keys)
+    whole = grown({"type": "hole-corner-crack", **keys}, {"a": "0.5 mm", "final": "8 mm"})
+    assert whole.cycles > grown({"type": "hole-corner-crack", **keys}, {"a": "0.5 mm", "final": "2.9 mm"}).cycles
+    assert whole.cycles > grown({"type": "hole-through-crack", **keys}, {"a": "0.5 mm", "final": "8 mm"}).cycles
+
+
+def test_a_lug_takes_a_force_or_its_bearing_stress():
+    lug, crack = {"type": "lug-through-crack", **LUG}, {"a": "0.5 mm", "final": "5 mm"}
+    life = quad(lambda a: 1 / (1e-7 * (100 * k(LugThroughCrack(**LUG), a)[0]) ** 3), 0.5, 5)[0]
+    assert grown(lug, crack, "100 MPa").cycles == pytest.approx(life, rel=1e-5)
+    assert grown(lug, crack, "5 kN").cycles == pytest.approx(life, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("geometry", "force", "area"),
+    [
+        (HoleThroughCrack(**JOINT, bearing=2, cracks=2), 90 + 2 * 18, (30 - 6 - 4) * 3),
+        (HoleThroughCrack(**JOINT, edge_distance="10 mm"), 90, (30 - 6 - 2) * 3),
+        (HoleCornerCrack(**JOINT), 90, 24 * 3 - math.pi),
+        (LugThroughCrack(**LUG), 50, 13 * 5),
+        (LugCornerCrack(**LUG), 50, 15 * 5 - math.pi),
+    ],
+)
+def test_the_net_stress_is_the_force_over_what_is_left(geometry, force, area):
+    assert net_stress_per_load(geometry, 2.0).item() == pytest.approx(force / area)
+
+
+@pytest.mark.parametrize(
+    ("geometry", "crack", "words"),
+    [
+        ({"type": "hole-through-crack", **JOINT}, {"final": "10 mm"}, "75% of the way"),
+        ({"type": "hole-through-crack", **JOINT, "width": "11 mm"}, {}, "one diameter"),
+        ({"type": "hole-through-crack", **JOINT, "edge_distance": "8 mm"}, {}, "Off centre"),
+        ({"type": "hole-corner-crack", **JOINT, "thickness": "8 mm"}, {}, "1 to 4 thicknesses"),
+        ({"type": "hole-corner-crack", **JOINT}, {"a": "0.01 mm"}, "a/t = 0.02"),
+        ({"type": "lug-through-crack", **LUG, "width": "60 mm"}, {}, "1.6 to 5"),
+    ],
+)
+def test_leaving_the_range_gives_a_warning(geometry, crack, words):
+    assert any(words in warning for warning in grown(geometry, {"a": "0.5 mm", "final": "1 mm"} | crack).warnings)
+
+
+@pytest.mark.parametrize(("kind", "keys"), [("hole-corner-crack", JOINT), ("lug-corner-crack", LUG)])
+def test_within_the_range_there_is_no_warning(kind, keys):
+    assert not grown({"type": kind, **keys}, {"a": "0.5 mm", "final": "1 mm"}).warnings
+
+
+@pytest.mark.parametrize(
+    ("keys", "field"),
+    [
+        ({"diameter": "30 mm"}, "diameter"),
+        ({"edge_distance": "3 mm"}, "edge_distance"),
+        ({"edge_distance": "20 mm"}, "edge_distance"),
+        ({"edge_distance": "10 mm", "cracks": 2}, "edge_distance"),
+        ({"cracks": 3}, "cracks"),
+        ({"tension": 0}, "tension"),
+        ({"type": "lug-through-crack", "diameter": "31 mm"}, "diameter"),
+    ],
+)
+def test_an_impossible_hole_is_refused(keys, field):
+    with pytest.raises(InputError, match=f"geometry.{field}"):
+        grown({"type": "hole-through-crack", **JOINT, **keys}, {"a": "0.5 mm"})
