@@ -7,6 +7,7 @@ from files.table_kinds import Betas, Curves, Levels, Lives, Rates, Signal, plain
 
 from cracklife.errors import InputError
 from cracklife.files import read_table
+from cracklife.probability.distributions.empirical import Empirical
 from cracklife.units import CYCLES, FLIGHTS, FORCE, HOURS
 
 KSI = 4448.2216152605 / 25.4**2
@@ -42,7 +43,7 @@ def test_lives_as_a_paper_prints_them(read):
 
 
 def test_a_thousandth_of_a_cycle_is_never_meant(read, refusal):
-    assert read(Lives, "cycles\n22,934\n")["life"] == 22934
+    assert read(Lives, "Nf\n22,934\n")["life"] == 22934
     assert "may mean 22.934 or 22934" in refusal(Lives, "cycles\n22.934\n")
     assert "may mean 22.934 or 22934" in refusal(Lives, "kcycles\n22,934\n")
 
@@ -89,6 +90,14 @@ def test_run_outs(read, header, cells):
 @pytest.mark.parametrize("cell", [">1e7", "> 10,000,000", "≥10⁷", ">10^7"])
 def test_a_bound_is_a_run_out(read, cell):
     assert plain(read(Lives, f"life\n500\n{cell}\n")) == {"life": [500, 1e7], "runout": [False, True]}
+
+
+def test_a_remark_may_repeat_a_bound(read):
+    assert plain(read(Lives, "life remark\n500\n> 1e7 run-out\n"))["runout"] == [False, True]
+
+
+def test_run_outs_are_not_taken_for_failures_where_they_cannot_be_used(refusal):
+    assert "'runout' marks run-outs, which cannot be used here" in refusal(Empirical, "life,runout\n5,0\n6,1\n")
 
 
 def test_doubtful_run_outs_are_refused(read, refusal):
@@ -152,6 +161,7 @@ def test_wide_tables_keep_their_gaps(read):
 def test_wide_tables_with_doubts(refusal):
     assert "2 columns named 'P'" in refusal(Curves, "a [mm],P,P\n9,0,0\n")
     assert "line 3: has 2 of 3 cells" in refusal(Curves, "a[mm] P Q\n9 0 0\n10 55\n")
+    assert "headed like R=0.1" in refusal(Rates, "da/dN [m],dK [MPa√m],R\n1e-9,2,0.1\n")
     assert "give each its unit" in refusal(Curves, "a [mm],P [kcycles],Q\n9,0,0\n")
 
 

@@ -109,6 +109,7 @@ def test_signals(read, text):
         "100,5 -28 1\n80,25 10,5 1200\n",
         "Wing root spectrum\n100.5 -28 1\n80.25 10.5 1200\n",
         "NASGRO max-min spectrum\n100.5 -28 1\n80.25 10.5 1200\n",
+        "Wing station 120\n100.5 -28 1\n80.25 10.5 1200\n",
         "7075 wing, 2 levels\n100.5\t-28\t1\n80.25\t10.5\t1200\n",
     ],
 )
@@ -167,7 +168,14 @@ DAMAGED = [
     (Signal, 'load\n1\n""\n2\n', "line 3: column 'load'"),
     (Signal, "max,min\n1,0\n", 'set type = "cycles"'),
     (Signal, "100 200\n101 300\n", "has 2 columns and no header"),
+    (Signal, "1 100.5\n2 200.5\n", "has 2 columns and no header"),
+    (Signal, "t ch1\n1 100,5\n2 200,5\n3 50,5\n", "has no column 'load'"),
+    (Signal, "Wing\n0,20\n1,100\n2,40\n3,60\n", "line 2: '0,20' may be one number or two"),
     (Signal, "0,20\n1,100\n2,40\n", 'may be one number or two; set decimal = ","'),
+    (Signal, "Load history, wing\n1,5\n2,25\n", "line 2: '1,5' may be one number or two"),
+    (Signal, "time,strain\n0,1\n1,5\n2\n", "has no column 'load'"),
+    (Signal, "20 start\n1\n2\n", "line 1: column 'load' is '20 start'"),
+    (Levels, "100 0 1 overload\n80 0 5\n70 0 5\n", "line 1: has 4 cells"),
     (Signal, "12\n" + "0\n1\n" * 6, "line 1: 12 may be the number of values"),
     (Betas, "1,1.12\n2,1.2\n", "column 'a' has no unit"),
 ]
@@ -190,6 +198,12 @@ def test_a_doubtful_mark_is_settled_by_the_decimal_key(read, refusal, cells, poi
     assert 'decimal = ","' in refusal(Levels, text)
     assert read(Levels, text, decimal=".")["count"] == point
     assert read(Levels, text, decimal=",")["count"] == comma
+
+
+def test_one_number_or_two_is_settled_by_a_key(read):
+    text = "Load history, wing\n1,5\n2,25\n"
+    assert plain(read(Signal, text, decimal=",")) == {"load": [1.5, 2.25]}
+    assert plain(read(Signal, text, delimiter=",")) == {"load": [1, 2]}
 
 
 def test_three_decimals_are_not_thousands(read):

@@ -114,7 +114,7 @@ def _curve_faults(curves: list[NumberCollector]) -> Iterator[Fault]:
 def _sense(collector: NumberCollector) -> Sense:
     unit = collector.unit
     counts = unit.size == 1 and (unit.size.dimension in LIVES or collector.column.name == "count")
-    return Sense(collector.column.name, counts, counts and unit.size.dimension == CYCLES and bool(unit.text))
+    return Sense(collector.column.name, counts, counts and unit.size.dimension == CYCLES)
 
 
 def _check_domain(collector: NumberCollector, values: NDArray[Any], body: Body) -> None:

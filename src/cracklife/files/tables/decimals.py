@@ -14,7 +14,7 @@ class Sense(NamedTuple):
     counts: bool
     """They are counts or lives, so they are likely to be whole and large."""
     in_cycles: bool
-    """The table or the case says that they are single cycles, of which a thousandth makes no sense."""
+    """They are lives in single cycles, of which a thousandth makes no sense."""
 
 
 def number_style(grid: Grid, senses: Mapping[int, Sense], given: str | None) -> NumberStyle:

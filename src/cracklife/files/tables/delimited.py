@@ -37,6 +37,8 @@ def read_text(lines: Lines, head: list[str], request: Request, given: str | None
         raise errors[0]
     delimiter, layout = _best(named) if named else _unnamed(readings, request)
     rows = readings[delimiter]
+    if delimiter == "," and WHOLE_LINE in readings and _may_be_a_title(layout, head):
+        raise _one_or_two(rows[layout.start].line, head[rows[layout.start].line - 1])
     if layout.header and _has_spare_words(delimiter, layout, rows):
         mend = 'part the names by commas or two spaces; or, for a NASGRO title, set file_format = "nasgro"'
         raise refusal(layout.header.line, f"has more words than the rows below it have cells; {mend}")
@@ -53,12 +55,29 @@ def _has_spare_words(delimiter: str, layout: Layout, rows: list[Row]) -> bool:
     return delimiter in (SPACES, GAPS) and all(len(row.cells) < len(layout.headings) for row in below)
 
 
+def _may_be_a_title(layout: Layout, head: list[str]) -> bool:
+    """Whether a header such as "Load history, wing" may stand over one column with decimal commas."""
+    if not layout.header or ", " not in head[layout.header.line - 1]:
+        return False
+    below = [line.strip() for line in head[layout.header.line :] if line.strip()]
+    return bool(below) and all(map(is_number, below))
+
+
+def _one_or_two(line: int, text: str) -> InputError:
+    mend = 'set decimal = "," for one, or delimiter = "," for two'
+    return refusal(line, f"{quoted(text)} may be one number or two; {mend}")
+
+
 def _candidates(head: list[str], request: Request, given: str | None) -> list[str]:
     if given is None and (declared := re.fullmatch(r'"?sep=(.)"?\s*', head[0])):
         given = declared[1]
     if given is None:
         text = "\n".join(head)
-        return [each for each in DELIMITERS if each in text and (each or request.lone_columns)] or [","]
+        found = [each for each in DELIMITERS if each in text and (each or request.lone_columns)]
+        last_line = text.rstrip().rpartition("\n")[2].strip()
+        if request.decimal == "," and WHOLE_LINE in found and is_number(last_line):
+            return [each for each in found if each != ","]
+        return found or [","]
     given = _SPELT_OUT.get(given.lower(), given)
     if len(given) != 1 or given.isalnum() or given in '"\r\n.+-\0':
         raise InputError(Fault("delimiter", 'must be one mark, such as ",", ";", "\\t" or " "'))
@@ -87,18 +106,26 @@ def _unnamed(readings: dict[str, list[Row]], request: Request) -> tuple[str, Lay
 def _is_one_column(rows: list[Row], layouts: dict[str, Layout], request: Request) -> bool:
     """Whether lines that each read as one number are so. "100 200" and "0,20" may be two."""
     texts = [as_text(row.cell(0)) for row in rows]
-    spaced = [text for text in texts if re.fullmatch(r"[-+\d]+( \d{3})+", text)]
+    spaced = [text for text in texts if re.match(r"[-+]?\d+ \d", text)]
     if spaced and (len(spaced) == len(texts) or not layouts[WHOLE_LINE].header):
         return False
-    with_commas = layouts.get(",")
-    if with_commas and with_commas.header and with_commas.header.width > 1 and all("," in text for text in texts):
+    header = layouts[","].header if "," in layouts else None
+    if header and header.width > 1 and 2 * sum("," in text for text in texts) > len(texts):
         return False
     if 2 * sum(map(is_number, texts)) <= len(texts) and len(layouts) > 1:
         return False
-    pairs = [re.fullmatch(r"(-?[1-9]\d{0,17}|0),([1-9]\d{0,17}|0)", text) for text in texts]
-    if request.decimal is None and all(pairs) and not layouts[WHOLE_LINE].header:
-        left, right = ([int(pair[side]) for pair in pairs if pair] for side in (1, 2))
-        if all(a < b for a, b in pairwise(left)) or all(a > b for a, b in zip(left, right, strict=True)):
-            mend = 'set decimal = "," for one, or delimiter = "," for two'
-            raise refusal(rows[0].line, f"{quoted(texts[0])} may be one number or two; {mend}")
+    if request.decimal is None and _may_be_pairs(texts, has_header=layouts[WHOLE_LINE].header is not None):
+        raise _one_or_two(rows[0].line, texts[0])
     return True
+
+
+def _may_be_pairs(texts: list[str], *, has_header: bool) -> bool:
+    """Whether lines such as "1,20" may be a time and a load or, with no header over them, a max and a min."""
+    pairs = [pair for text in texts if (pair := re.fullmatch(r"(-?[1-9]\d{0,17}|0),([1-9]\d{0,17}|0)", text))]
+    if len(pairs) < len(texts):
+        return False
+    steps = [int(after[1]) - int(before[1]) for before, after in pairwise(pairs)]
+    rises = all(step > 0 for step in steps)
+    if has_header:
+        return rises and len(steps) > 2 and len(set(steps)) == 1
+    return rises or all(int(pair[1]) > int(pair[2]) for pair in pairs)

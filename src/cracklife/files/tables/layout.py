@@ -150,7 +150,7 @@ def unnamed_layout(rows: list[Row], request: Request, *, spaced: bool = False) -
     counts = Counter(shape for shape in shapes.values() if any(shape))
     if not counts:
         return None
-    usual = counts.most_common(1)[0][0]
+    usual = max(counts, key=lambda shape: (counts[shape], all(shape), sum(shape)))
     start = next(index for index, shape in shapes.items() if shape == usual)
     # A damaged first row must be refused, so it may not pass for a title.
     start = next(index for index in shapes if index == start or _may_be_data(rows[index], shapes[index], usual))
@@ -179,6 +179,9 @@ def _load_unit(title: Row) -> str | None:
 
 def _may_be_data(row: Row, shape: tuple[bool, ...], usual: tuple[bool, ...]) -> bool:
     if len(shape) == len(usual) and 2 * sum(shape) > len(shape):
+        return True
+    # Numbers with a note after them.
+    if shape[:2] == (True, True) or (len(usual) == 1 and is_number(as_text(row.cell(0)).partition(" ")[0])):
         return True
     filled = [cell for cell in row.cells if cell != ""]
     if len(filled) == 1 < len(usual) - 1 and not is_number(filled[0]):

@@ -54,6 +54,7 @@ def _words(line: str, delimiter: str) -> list[str]:
         return [line[1:-1] if line.count('"') == 2 and line[0] == line[-1] == '"' else line]
     # A comment mark on its own is no cell.
     mark, line = (line[0], line[1:].lstrip()) if line[:2] in ("# ", "% ", "! ", "#\t") else ("", line)
+    line = line.replace("> ", ">").replace("≥ ", "≥")
     if delimiter == GAPS:
         words = re.split(r"[ \t]{2,}|\t", line)
     elif len(line) < 5000 and re.search(r'["\[(]', line):

@@ -106,6 +106,8 @@ def assign(grid: Grid, request: Request) -> tuple[dict[str, int], list[int]]:
             return _in_order(grid, request), []
     rest = [at for at in range(len(grid.headings)) if at not in found.positions.values()]
     others = [at for at in rest if request.spec.others and _is_curve(grid, at)]
+    if request.wants("rate") and any(grid.headings[at].name == "R" for at in others):
+        raise InputError("has a column 'R'; give each stress ratio a column of ΔK in its place, headed like R=0.1")
     unused = sorted(set(rest) - set(others))
     if faults := list(_faults(grid, request, found, unused)):
         raise InputError(faults)
@@ -135,7 +137,9 @@ def _in_order(grid: Grid, request: Request) -> dict[str, int]:
     if width == len(wanted) and is_complete and not is_denied and not request.spec.others:
         return {name: position for position, name in enumerate(wanted)}
     first = (wanted or [request.spec.columns[0].name])[0]
-    mend = f"add a header line, or number them, like columns.{first} = {{ name = {width} }}"
+    mend = "add a header line"
+    if not request.spec.others:
+        mend += f", or number them, like columns.{first} = {{ name = {width if request.lone_columns else 1} }}"
     if request.wants("load") and grid.delimiter:
         mend += '; if all are loads, to be read line by line, set file_format = "easigrow"'
     line = grid.sample[0].line if grid.has_lines else None
@@ -214,6 +218,8 @@ def _looks_like_counts(cells: list[str]) -> bool:
 
 
 def _marks_runouts(grid: Grid, at: int) -> bool:
-    words = {key(as_text(row.cell(at))) for row in grid.sample}
+    """Whether a column marks a run-out that no cell such as >1e7 marks already."""
+    rows = (row for row in grid.sample if not any(as_text(cell).startswith((">", "≥")) for cell in row.cells))
+    words = {key(as_text(row.cell(at))) for row in rows}
     says_yes = key(grid.headings[at].name) in names.USUAL["runout"] and words & names.YES
     return bool(says_yes or words & names.RAN_OUT)

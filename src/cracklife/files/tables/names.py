@@ -47,7 +47,7 @@ USUAL = {
     ),
     "cycles": _keys("N, cycle, kcycles, kilocycles, number of cycles, cycle count"),
     "specimen": _keys("specimen id, specimen no, specimen number, specimen name, coupon, coupon id, sample, panel"),
-    "runout": _keys("runouts, RO, censored, is censored, suspended, suspension, survived, unbroken, DNF"),
+    "runout": _keys("runout, runouts, RO, censored, is censored, suspended, suspension, survived, unbroken, DNF"),
     "probability": _keys("cdf, cumulative probability"),
 }
 # Names that count only where the file has no column of a usual name.
