@@ -4,11 +4,13 @@ import os
 import socket
 import sys
 import tomllib
+from contextlib import contextmanager
 
 import pytest
 from running import PLATE, SAMPLED_PLATE, command, loopback_cluster, written
 
 import cracklife
+from cracklife.api import make_ready, opened
 from cracklife.batch.plan import plan_of
 from cracklife.batch.runner import Runner
 from cracklife.cli import running
@@ -39,17 +41,32 @@ def test_tasks_reach_the_workers_as_they_are(client):
         assert list(spread(len, [(abs, -1), [1, 2, 3]])) == [2, 3]
 
 
-def test_a_worker_killed_in_mid_run_changes_nothing(client):
+@contextmanager
+def worker_killed_after_two_tasks(client):
+    client.wait_for_workers(2, timeout=120)
+    process = min(client.run(os.getpid).values())
+    victims = [process]
+
+    def progress(label, finished, total):
+        if 2 <= finished < total and victims:
+            os.kill(victims.pop(), 9)
+
+    yield Workers(client=client, progress=progress)
+    assert not victims
+    assert process not in client.run(os.getpid, on_error="ignore").values()
+
+
+def test_a_worker_killed_among_the_samples_changes_nothing(client):
+    case = tomllib.loads(SAMPLED_PLATE.replace("200000", "2000000"))
+    with worker_killed_after_two_tasks(client) as workers, using(workers):
+        result = make_ready(opened(case)).solve()
+    assert result == cracklife.run(case)
+
+
+def test_a_worker_killed_in_a_sweep_changes_nothing(client):
     case = tomllib.loads(SAMPLED_PLATE.replace("200000", "20000") + SWEEP)
-    before = client.run(os.getpid)
-    address, victim = next(iter(before.items()))
-
-    def kill_after_two(label, finished, total):
-        if finished == 2:
-            os.kill(victim, 9)
-
-    batch = Runner(plan_of(case)).run(Workers(client=client, progress=kill_after_two))
-    assert address not in client.nthreads()
+    with worker_killed_after_two_tasks(client) as workers:
+        batch = Runner(plan_of(case)).run(workers)
     assert not batch.failed
     assert batch.to_dict() == cracklife.run_batch(case, workers=1).to_dict()
 

@@ -40,6 +40,15 @@ def test_lists_can_go_side_by_side():
     assert lives(batch) == pytest.approx([plate_life(90, 1), plate_life(50, 2)], rel=1e-4)
 
 
+def test_cases_that_make_no_curve_are_shown_one_by_one():
+    batch = cracklife.run_batch(
+        swept('together = true\n"crack.a" = ["1 mm", "1 mm", "2 mm"]\n"loading.R" = [0, 0.1, 0]')
+    )
+    axes = batch.figures()["cases"].axes[0]
+    assert [label.get_text() for label in axes.get_yticklabels()] == ["1 mm, 0", "1 mm, 0.1", "2 mm, 0"]
+    assert list(axes.lines[0].get_xdata()) == lives(batch)
+
+
 def test_show_picks_results_and_says_what_it_cannot_find():
     batch = cracklife.run_batch(swept('show = ["end.a", "end.reason", "end.reson"]\n"crack.final" = ["5 mm", "8 mm"]'))
     assert list(batch.to_frame()["end.a"]) == pytest.approx([5, 8])

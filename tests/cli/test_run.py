@@ -1,4 +1,5 @@
 import errno
+import logging
 import os
 import subprocess
 import sys
@@ -66,6 +67,19 @@ def test_bad_arguments_are_refused(arguments, words):
     ran = command(*arguments)
     assert ran.status == 2
     assert words in ran.err
+
+
+def test_the_notice_of_compiling_goes_to_standard_error(case, monkeypatch):
+    solve = cracklife.Growth.solve
+
+    def compile_and_solve(self):
+        logging.getLogger("cracklife").info("compiling, for this test")
+        return solve(self)
+
+    monkeypatch.setattr(cracklife.Growth, "solve", compile_and_solve)
+    ran = command("run", case, "--json")
+    assert "compiling, for this test" in ran.err
+    assert ran.json["analysis"] == "growth"
 
 
 def test_check_does_not_run_the_case(case, monkeypatch):

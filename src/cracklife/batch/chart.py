@@ -12,7 +12,7 @@ from cracklife.batch.table import JSON_UNITS, AnswerColumn, answer_columns, swep
 from cracklife.report.view import Axis, Chart, Series, Trace
 from cracklife.report.wording import is_number
 from cracklife.schema.kinds import Array
-from cracklife.units import Dimension
+from cracklife.units import NUMBER, Dimension
 
 LOG_SPAN = 30
 MOST_CURVES = 8
@@ -28,6 +28,12 @@ def _axis(label: str, dimension: Dimension, values: Array) -> Axis:
     finite = values[np.isfinite(values)]
     wide = finite.size and finite.min() > 0 and finite.max() > LOG_SPAN * finite.min()
     return Axis(label, dimension, "log" if wide else "linear")
+
+
+def _answer_axis(label: str, dimension: Dimension, values: Array) -> Axis:
+    """A share that comes near 1 does all its changing there, where a logarithmic scale would hide it."""
+    is_share = dimension == NUMBER and 0.5 < np.nanmax(values) <= 1
+    return Axis(label) if is_share else _axis(label, dimension, values)
 
 
 def _ends(answer: AnswerColumn, rows: Any) -> dict[str, Any]:
@@ -100,13 +106,16 @@ def chart_of(cases: Sequence[BatchCase], *, by_path: bool, together: bool) -> Ch
     if not answers:
         return None
     title = ", ".join(answer.label for answer in answers)
-    answer_axis = _axis(title, answers[0].dimension, np.concatenate([_numbers(answer.values) for answer in answers]))
+    answer_axis = _answer_axis(
+        title, answers[0].dimension, np.concatenate([_numbers(answer.values) for answer in answers])
+    )
     interval = f", with its {CONFIDENCE:.0%} interval" if any(answers[0].intervals) else ""
     caption = f"Each case's answer{interval}. {JSON_UNITS if by_path else ''}".strip()
     if swept := [column for column in swept_columns(cases) if all(map(is_number, column.cells))]:
         across = max(swept, key=lambda column: len(set(column.cells)))
         curves = _curves(cases, across, together)
-        if len(curves) < len(cases):
+        doubles_back = any(len({across.cells[row] for row in rows}) < len(rows) for rows in curves.values())
+        if len(curves) < len(cases) and not doubles_back:
             axis, traces = (
                 _axis(across.label, across.dimension, _numbers(across.cells)),
                 _against(across, curves, answers),

@@ -75,7 +75,9 @@ def _signals_held() -> Iterator[None]:
         yield
         return
     caught: list[int] = []
-    handlers = {kind: signal.getsignal(kind) for kind in (signal.SIGINT, signal.SIGTERM)}
+    found = {kind: signal.getsignal(kind) for kind in (signal.SIGINT, signal.SIGTERM)}
+    # A handler that was set outside Python reads as None, and could not be put back.
+    handlers = {kind: handler for kind, handler in found.items() if handler is not None}
     for kind in handlers:
         signal.signal(kind, lambda number, _: caught.append(number))
     try:

@@ -5,7 +5,11 @@ from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 from typing import Any, Literal
 
+from numpy.typing import NDArray
+
 from cracklife.units import NUMBER, Dimension
+
+Values = Sequence[Any] | NDArray[Any]
 
 
 @dataclass(frozen=True)
@@ -68,13 +72,13 @@ class Trace:
     """
 
     kind: Literal["line", "dashed", "faint", "steps", "points", "open", "band", "bars", "vertical", "horizontal", "map"]
-    x: Sequence[Any] = ()
-    y: Sequence[Any] = ()
+    x: Values = ()
+    y: Values = ()
     label: str = ""
     _: KW_ONLY
-    low: Sequence[float] | None = None
-    high: Sequence[float] | None = None
-    values: Sequence[float] | None = None
+    low: Values | None = None
+    high: Values | None = None
+    values: Values | None = None
     group: int | None = None
     interval_of: Literal["x", "y"] = "y"
 

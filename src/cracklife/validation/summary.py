@@ -1,6 +1,6 @@
 """The evidence as a report, as JSON and as Markdown."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -19,6 +19,7 @@ KINDS = {
 DIGITS = 6
 # Agreement closer than this share of the tolerance is drawn at it.
 CLOSEST = 1e-6
+GROUPS = {HOLDS: 0, WEAKNESS: 1, MISS: 3}
 
 Row = tuple[str, Evidence]
 
@@ -52,43 +53,30 @@ def _share_of_tolerance(row: Evidence) -> float:
     return max(abs(row.ours - row.expected) / room, CLOSEST) if room else CLOSEST if row.holds else float("inf")
 
 
-def _by_verdict(rows: Sequence[Row]) -> Iterator[tuple[int, str, list[Row]]]:
-    for group, name in enumerate((HOLDS, WEAKNESS, MISS)):
-        if chosen := [row for row in rows if verdict(row[1]) == name]:
-            yield group, name, chosen
-
-
 def _margin_chart(kind: str, rows: Sequence[Row]) -> Chart:
-    traces = [
-        Trace("open", [_share_of_tolerance(row) for _, row in chosen], [topic for topic, _ in chosen], name, group=at)
-        for at, name, chosen in _by_verdict(rows)
-    ]
+    """The few measurements get a line each; the other rows share one for their topic."""
+    traces = []
+    for name in GROUPS:
+        chosen = [(topic, row) for topic, row in rows if verdict(row) == name]
+        places = [row.claim if kind == "validation" else topic for topic, row in chosen]
+        traces.append(
+            Trace(
+                "points" if name == MISS else "open",
+                [_share_of_tolerance(row) for _, row in chosen],
+                places,
+                name,
+                group=GROUPS[name],
+            )
+        )
     return Chart(
         kind,
         KINDS[kind],
         Axis("Difference as a share of the tolerance", scale="log"),
         Axis(""),
         [*traces, Trace("vertical", [1], label="tolerance")],
-        "Each point is one row of the table. Those left of the line hold; closer agreement than a millionth of the "
-        "tolerance is drawn at that.",
+        "Each point is one row of the table, and those left of the line hold. Agreement to better than a millionth "
+        "of the tolerance is drawn at a millionth.",
     )
-
-
-def _parity_chart(rows: Sequence[Row]) -> Iterator[Chart]:
-    rows = [(topic, row) for topic, row in rows if row.expected > 0 and row.ours > 0]
-    traces = [
-        Trace("open", [row.ours / row.expected for _, row in chosen], [row.claim for _, row in chosen], name, group=at)
-        for at, name, chosen in _by_verdict(rows)
-    ]
-    if rows:
-        yield Chart(
-            "measured",
-            "Predictions beside measurements",
-            Axis("Ours ÷ measured", scale="log"),
-            Axis(""),
-            [*traces, Trace("vertical", [1])],
-            "For a life, a point right of the line is optimistic.",
-        )
 
 
 def _remarks(findings: Findings) -> list[str]:
@@ -99,7 +87,7 @@ def _remarks(findings: Findings) -> list[str]:
     return [
         *(f"{MISS}: {error}" for error in findings.errors),
         *(f"{MISS}: {row.claim}" for _, row in findings.rows if verdict(row) == MISS),
-        *(f"Known weakness ({'; '.join(claims)}): {weakness}" for weakness, claims in weak.items()),
+        *(f"Known weakness: {weakness} (Rows: {'; '.join(claims)}.)" for weakness, claims in weak.items()),
     ]
 
 
@@ -107,16 +95,13 @@ def report_of(findings: Findings) -> Report:
     by_kind = {kind: rows for kind in KINDS if (rows := _of_kind(findings, kind))}
     view = View(
         facts=[
-            Fact("Verdict", "all claims hold" if findings.all_hold else "NOT all claims hold"),
+            Fact("Verdict", "passed" if findings.all_hold else "FAILED"),
             Fact("Hold", findings.count(HOLDS)),
-            Fact("Known weaknesses", findings.count(WEAKNESS), note="where a model is known to miss a measurement"),
+            Fact("Known weaknesses", findings.count(WEAKNESS), note="where a model is known to do badly"),
             Fact("Misses", findings.count(MISS) + len(findings.errors)),
             Fact("Public data sets", "included" if findings.with_data else "left out", note="see --data"),
         ],
-        charts=[
-            *(_margin_chart(kind, rows) for kind, rows in by_kind.items()),
-            *_parity_chart(by_kind.get("validation", [])),
-        ],
+        charts=[_margin_chart(kind, rows) for kind, rows in by_kind.items()],
         sheets=[_sheet(kind, rows) for kind, rows in by_kind.items()],
         method=[
             "Every figure under Ours was computed by this installation, in this run. Verification sets it beside "

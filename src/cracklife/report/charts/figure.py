@@ -19,6 +19,7 @@ from cracklife.report.wording import Wording, printable
 
 WIDTH, HEIGHT, NAMED_ROW, LEGEND_ROW = 7.0, 3.9, 0.27, 0.2  # inches
 LINE_LENGTH = 90  # characters across the figure
+NAME_LENGTH = 42
 MAX_LEGEND_ENTRIES = 24
 _LOOK: Any = {
     "font.size": 9,
@@ -87,7 +88,7 @@ def _set_axis(axes: Axes, direction: str, axis: Axis, marks: Sequence[Mark], wor
 
 
 def _set_names(axes: Axes, axis: Axis, names: Sequence[str]) -> tuple[float, float]:
-    axes.set_yticks(range(len(names)), [_wrapped(name, 38, lines=2) for name in names], parse_math=False)
+    axes.set_yticks(range(len(names)), [_wrapped(name, NAME_LENGTH, lines=2) for name in names], parse_math=False)
     axes.tick_params(axis="y", length=0)
     axes.set_ylim(len(names) - 0.4, -0.6)
     axes.set_ylabel(_wrapped(axis.label, LINE_LENGTH // 3), parse_math=False)
@@ -119,13 +120,19 @@ def _note_lost_points(page: Page, marks: Sequence[Mark]) -> None:
         ).set_fontsize(7.5)
 
 
+def _height(chart: Chart, names: Sequence[str]) -> float:
+    if not names:
+        return HEIGHT
+    bars_a_row = sum(trace.kind == "bars" for trace in chart.traces)
+    lines_a_row = max(1.5 if max(map(len, names)) > NAME_LENGTH else 1, (1 + bars_a_row) / 2)
+    return min(max(1.2 + NAMED_ROW * lines_a_row * len(names), 2), 9)
+
+
 def draw(chart: Chart, wording: Wording) -> Figure:
     names = _names(chart)
     marks = _marks(chart, names, wording)
-    bars_a_row = max(sum(trace.kind == "bars" for trace in chart.traces), 1)
-    height = min(1.2 + NAMED_ROW * len(names) * (1 + bars_a_row) / 2, 9.0) if names else HEIGHT
     with matplotlib.rc_context(_LOOK):
-        figure = Figure(figsize=(WIDTH, max(height, 2.0)), dpi=150, layout="constrained")
+        figure = Figure(figsize=(WIDTH, _height(chart, names)), dpi=150, layout="constrained")
         axes = figure.add_subplot()
         limits = {
             "x": _set_axis(axes, "x", chart.x, marks, wording),

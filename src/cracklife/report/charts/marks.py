@@ -1,6 +1,6 @@
 """A trace in the units of the page, and how each kind of trace is drawn."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +10,7 @@ from matplotlib.colors import LogNorm, Normalize
 
 from cracklife.report.charts.scales import Scale
 from cracklife.report.charts.styles import INK, Style
-from cracklife.report.view import Trace
+from cracklife.report.view import Trace, Values
 from cracklife.report.wording import printable
 from cracklife.schema.kinds import Array
 
@@ -37,7 +37,7 @@ class Mark:
         return np.concatenate([self.at[direction], *(self.ends if self.ends and direction == self.interval_of else ())])
 
 
-def as_array(values: Sequence[Any], divisor: float = 1.0) -> Array:
+def as_array(values: Values, divisor: float = 1.0) -> Array:
     return np.asarray(values, float).ravel() / divisor
 
 

@@ -109,7 +109,7 @@ def _multiples(low: float, high: float, factors: Iterable[float], stride: int = 
 
 def _log_ticks(low: float, high: float, gap: float) -> list[float]:
     decades = math.log10(high) - math.log10(low)
-    if decades < 0.6:
+    if decades < 0.75:
         return _even_ticks(low, high, 6)
     for factors in ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3)):
         if decades * len(factors) <= MOST_TICKS and np.diff(np.log10([*factors, 10])).min() >= gap * decades:

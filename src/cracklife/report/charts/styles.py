@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import cycle
 from typing import Any
 
 from cracklife.report.view import Trace
@@ -41,10 +42,17 @@ def _groups(traces: Sequence[Trace]) -> list[object]:
     return groups
 
 
+def _colours(groups: Sequence[object]) -> dict[object, str]:
+    """A numbered group has the same colour in every chart; other traces take the colours that are left."""
+    numbered: dict[object, str] = {group: COLOURS[group % len(COLOURS)] for group in groups if isinstance(group, int)}
+    left = cycle([colour for colour in COLOURS if colour not in numbered.values()] or COLOURS)
+    others = dict.fromkeys(group for group in groups if group is not None and group not in numbered)
+    return numbered | dict(zip(others, left, strict=False))
+
+
 def styles_of(traces: Sequence[Trace]) -> list[Style]:
     groups = _groups(traces)
-    numbered = sorted({group for group in groups if isinstance(group, int)})
-    order = list(dict.fromkeys([*numbered, *(group for group in groups if group is not None)]))
+    colours = _colours(groups)
     used: Counter[str] = Counter()
     variants: dict[tuple[str, object], int] = {}
     labelled: set[tuple[str, object]] = set()
@@ -59,7 +67,7 @@ def styles_of(traces: Sequence[Trace]) -> list[Style]:
         if trace.label:
             labelled.add((look, group))
         variant, dashes = variants[family, group], _DASHES.get(family, ("-",))
-        colour = (INK if family == "rule" else GREY) if group is None else COLOURS[order.index(group) % len(COLOURS)]
+        colour = (INK if family == "rule" else GREY) if group is None else colours[group]
         styles.append(
             Style(
                 colour, dashes[variant % len(dashes)], MARKERS[variant % len(MARKERS)], HATCHES[variant % len(HATCHES)]
