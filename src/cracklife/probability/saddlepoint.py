@@ -38,7 +38,7 @@ class SumOfDraws:
         """The standard scores of the values and their shares: a few thousand at most, however long the table is."""
         scores = (self._values - self.mean) / self.sd
         _, bin_of = np.unique(np.floor(np.arcsinh(scores) / _BIN), return_inverse=True)
-        shares = np.bincount(bin_of, self._shares)
+        shares = np.bincount(bin_of, self._shares).astype(float)
         return np.bincount(bin_of, self._shares * scores) / shares, shares
 
     @property
