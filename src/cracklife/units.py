@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any
@@ -107,11 +108,10 @@ def _registry() -> Any:
     return registry
 
 
-def _in_base_units(text: str) -> Any:
-    """Pint's quantity for one of this unit. Pint never sees the text itself, since it would evaluate `9^9^9`."""
+def _factors(text: str) -> Iterator[tuple[str, float]]:
+    """Each unit in the text with its exponent. Pint never sees the text itself, since it would evaluate `9^9^9`."""
     rest = _ROOT.sub(lambda root: f" {root[1] or root[2]}^0.5", text.translate(_SPELLINGS).lower().replace("**", "^"))
     rest = re.sub(r"^\s*1\s*(?=/)", "", rest).replace(" per ", "/").replace("per ", "/").strip()
-    product = _registry().Quantity(1.0)
     while rest not in ("", "-", "1"):
         factor = _FACTOR.match(rest)
         if not factor:
@@ -122,11 +122,15 @@ def _in_base_units(text: str) -> Any:
         exponent = float(power or digit or 1) / float(divisor or 1)
         if abs(exponent) > MAX_EXPONENT:
             raise InputError(f"the exponent in '{text}' is beyond ±{MAX_EXPONENT}; check the unit")
-        product = product * _registry().Quantity(1.0, name).to_root_units() ** (
-            -exponent if operator == "/" else exponent
-        )
+        yield name, -exponent if operator == "/" else exponent
         rest = rest[factor.end() :]
-    return product
+
+
+@lru_cache(maxsize=512)
+def _in_base_units(text: str) -> Any:
+    factors = list(_factors(text))
+    one = _registry().Quantity
+    return math.prod((one(1.0, name).to_root_units() ** exponent for name, exponent in factors), start=one(1.0))
 
 
 @lru_cache(maxsize=512)

@@ -133,6 +133,17 @@ def test_each_end(keys, reason, a, cycles):
     assert (end.reason, end.a, end.cycles) == (reason, pytest.approx(a, rel=1e-4), pytest.approx(cycles, rel=5e-5))
 
 
+def test_a_life_just_short_of_the_cycle_limit_keeps_its_own_end():
+    lives = paris_life(0.05, 10) * np.linspace(0.999, 1.001, 200)
+    built = model(crack={"a": "0.05 mm", "final": "10 mm"}).with_values({"loading.cycle_limit": lives})
+    np.testing.assert_allclose(grow(built).cycles, np.minimum(lives, paris_life(0.05, 10)), rtol=5e-5)
+
+
+def test_an_arrest_is_no_cycle_limit():
+    built = model(PARIS | {"threshold": "6 MPa√m"}, loading={"max": "100 MPa", "R": 0, "cycle_limit": 1e6})
+    assert grow(built)[0].reason == "arrest"
+
+
 def test_net_section_yields_where_the_ligament_reaches_the_yield_strength():
     end = grow(model(geometry=CENTRE, yield_strength="160 MPa"))[0]
     assert (end.reason, end.a) == ("net-section-yield", pytest.approx(25 * (1 - 100 / 160), rel=5e-4))
@@ -145,8 +156,8 @@ def test_a_narrow_dip_in_beta_arrests_the_crack(law):
 
 
 def test_a_peak_of_k_between_two_rows_breaks_the_part():
-    built = model(geometry=beta_table([0, 90], [1.7096, 0]))
-    peak = 100 * k_per_load(built.geometry, 30.0)[0]
+    built = model(geometry=beta_table([0, 90], [1.7, 0.001]))
+    peak = 100 * k_per_load(built.geometry, np.linspace(25, 35, 999))[0].max()
     assert grow(built.with_values({"material.toughness": peak * (1 - 1e-4)}))[0].reason == "fracture"
 
 

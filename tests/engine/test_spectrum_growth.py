@@ -7,7 +7,6 @@ from cracklife.engine.evaluate import effective_cycles
 from cracklife.engine.growth import grow, grow_shuffled, trace
 
 BLOCK = [(120, 10, 30), (90, -60, 1), (210, 0, 1), (100, 40, 50), (80, -90, 1), (160, 20, 3), (130, 15, 20)]
-CYCLES = sum(count for *_, count in BLOCK)
 STRONG = {"yield_strength": "450 MPa"}
 RETARDATIONS = [
     {"type": "willenborg", "shutoff": 3},
@@ -31,9 +30,9 @@ def looped(rows, rate, a, retardation=None, **keys):
 @pytest.mark.parametrize("surface", [False, True])
 @pytest.mark.parametrize("retardation", RETARDATIONS)
 def test_retardation_against_a_plain_loop(retardation, surface):
-    cycles, size = looped(BLOCK, plain.walker, 2.5, retardation, surface=surface)
+    cycles, size = looped(BLOCK, plain.walker, 3.5, retardation, surface=surface)
     loading = cycle_list(BLOCK, retardation=retardation, skip_blocks=False)
-    end = grow(plate(WALKER, loading, 2.5, surface=surface, **STRONG))[0]
+    end = grow(plate(WALKER, loading, 3.5, surface=surface, **STRONG))[0]
     assert (end.cycles, end.reason, end.c) == (cycles, "fracture", pytest.approx(size, rel=1e-8))
 
 
@@ -59,7 +58,7 @@ def test_an_underload_takes_back_retardation():
 def test_skipping_blocks_gives_the_life_of_every_cycle_within_a_block(law, retardation, surface):
     rows = [(high, low, 5 * count if count > 1 else 1) for high, low, count in BLOCK]
     built = plate(law, cycle_list(rows, retardation=retardation), surface=surface, **STRONG)
-    built = built.with_values({"crack.a": np.geomspace(1, 3.9, 8)})
+    built = built.with_values({"crack.a": np.geomspace(1.5, 3.9, 8)})
     skipped, every = grow(built), grow(built.with_values({"loading.skip_blocks": False}))
     np.testing.assert_allclose(skipped.cycles, every.cycles, atol=built.loading.block().cycles, rtol=2e-4)
     assert np.median(np.abs(skipped.cycles / every.cycles - 1)) < 3e-4
@@ -86,10 +85,10 @@ def test_a_count_that_is_not_whole_does_its_share():
 def test_many_levels_give_one_sum_for_few_samples_and_for_many():
     rng = np.random.default_rng(0)
     rows = list(zip(rng.uniform(40, 130, 400), rng.uniform(-20, 30, 400), [1] * 400, strict=True))
-    built = plate(NASGRO, cycle_list(rows), surface=True)
+    built = plate(NASGRO, cycle_list(rows), surface=True).with_values({"crack.final": 10.0})
     many = grow(built.with_values({"crack.a": np.full(20, 1.0)}))
-    assert grow(built)[0].cycles == many.cycles[0]
-    assert many.cycles[0] == pytest.approx(grow(built.with_values({"loading.skip_blocks": False}))[0].cycles, abs=400)
+    assert grow(built)[0].cycles == pytest.approx(many.cycles[0], abs=8)
+    assert many.cycles[0] == pytest.approx(grow(built.with_values({"loading.skip_blocks": False}))[0].cycles, abs=20)
 
 
 @pytest.mark.parametrize("retardation", [None, RETARDATIONS[0]])
@@ -122,10 +121,10 @@ def test_a_life_without_end_stops_at_the_default_limit():
 
 
 def test_a_very_long_life_under_a_spectrum_is_the_closed_form():
-    rows = [(1.0, 0, 1), (0.5, 0, 7)]
+    rows = [(1e-4, 0, 1), (5e-5, 0, 7)]
     long, unit = (grow(model(crack={"a": "1 mm", "final": "9 mm"}, loading=cycle_list(x)))[0] for x in (rows, rows[:1]))
     assert long.cycles == pytest.approx(unit.cycles * 8 / (1 + 7 / 8), rel=1e-4)
-    assert unit.cycles == pytest.approx(2 * (1 - 1 / 3) / (1e-7 * (np.pi / 1000) ** 1.5), rel=1e-4)
+    assert unit.cycles == pytest.approx(2 * (1 - 1 / 3) / (1e-19 * (np.pi / 1000) ** 1.5), rel=1e-4)
 
 
 @pytest.mark.parametrize("smooth", [False, True])

@@ -17,9 +17,11 @@ from cracklife.errors import CracklifeError
 from cracklife.schema.kinds import Array
 
 # The longest step, in octaves of size.
-SMOOTH_STEP, ROUGH_STEP, TRACE_STEP, SKIPPING_TRACE_STEP = 2.5, 0.25, 0.03, 0.15
+ROUGH_STEP, TRACE_STEP, SKIPPING_TRACE_STEP = 0.25, 0.03, 0.15
 # Growth per block has small kinks, so its integral is worth no more than this.
 SKIPPING_TOLERANCE = 2e-5
+# Where the rate has jumps or kinks, a step's true error can be many times its estimate.
+ROUGH_TOLERANCE_SHARE, FINEST_TOLERANCE = 0.01, 1e-10
 FIRST_BLOCKS = 8
 # A kernel returns after about this many rows of the spectrum, so that Ctrl-C is heard.
 ROWS_PER_CALL = 2**19
@@ -125,12 +127,11 @@ class Cohort:
             blocks *= 2
 
     def _by_size(self, stage: Stage, program: Program) -> None:
-        tolerance = self.tolerance if stage.is_smooth else self.tolerance / 10
-        longest = SMOOTH_STEP if stage.is_smooth else ROUGH_STEP
+        tolerance = max(self.tolerance, SKIPPING_TOLERANCE) if stage.is_retarded else self.tolerance
+        tolerance = tolerance if stage.is_smooth else max(tolerance * ROUGH_TOLERANCE_SHARE, FINEST_TOLERANCE)
+        longest = stage.geometry.longest_step if stage.is_smooth else ROUGH_STEP
         if self.points is not None:
             longest = SKIPPING_TRACE_STEP if stage.is_retarded else TRACE_STEP
-        if stage.is_retarded:
-            tolerance = max(self.tolerance, SKIPPING_TOLERANCE)
         before = self.state[at.CYCLES].copy()
         block = 0.0 if stage.is_constant else stage.block.cycles
         self._call(stage, program, grow_by_size, {row: self.state[row] for row in _CRACK}, tolerance, longest, block)

@@ -48,7 +48,8 @@ class Stage:
 
     @property
     def is_smooth(self) -> bool:
-        return self.law.is_smooth and self.geometry.k_only_rises and not self.geometry.may_close
+        jumps = self.model.loading.interaction is not None and not self.model.loading.interaction.forgets_at_peak
+        return not jumps and self.law.is_smooth and self.geometry.k_only_rises and not self.geometry.may_close
 
     @cached_property
     def toughness(self) -> Any:

@@ -6,6 +6,8 @@ Under a spectrum a sample stops a few blocks short of its end, on a block's boun
 import math
 from typing import Any
 
+import numpy as np
+
 from cracklife.engine.lanes import layout as at
 from cracklife.engine.lanes.shared import load_sample, padded, record, store_sample, table_at, word
 from cracklife.engine.lanes.trial_step import LAST, end_ratios, try_step
@@ -18,7 +20,7 @@ from cracklife.schema.kinds import Array
 FIRST_STEP, FIRST_STEP_OF_TWO_TIPS = 2.0, 0.5
 SMALLEST_STEP = 1e-10
 # A tip that rides along its threshold switches on and off without end; then steps this long are taken as they come.
-PATIENCE, IMPATIENT_STEP = 200, 1e-3
+PATIENCE, IMPATIENT_STEP = 200, 2e-4
 BLOCKS_SHORT = 3.0
 # In octaves a block: growth faster than the first is never integrated, and below the second one block is nothing.
 FASTEST_BLOCK, SLOWEST_BLOCK = 0.05, 1e-7
@@ -62,7 +64,9 @@ def _judge(lanes: Pointer, lane: int, tolerance: float, first: float, longest: f
     slope = 1.0 if starts else (margin - before) / step
     beyond = lanes[at.OVERSHOT_BY + lane] - step
     to_end = _distance_to_end(margin, slope, step, beyond, lanes[at.OVERSHOT_MARGIN + lane])
-    near = (abs(to_end) <= 100 * tolerance) & (abs(to_end) * life_slope <= 5 * tolerance * life)
+    near = (larger(abs(to_end), abs(margin) / 2) <= 100 * tolerance) & (
+        abs(to_end) * life_slope <= 5 * tolerance * life
+    )
     near = (-2 * per_block < margin) & (margin < per_block) if by_blocks else near
 
     shortest = IMPATIENT_STEP if rejections > PATIENCE else SMALLEST_STEP
@@ -143,7 +147,7 @@ def _finish(lanes: Pointer, lane: int, measured: bool) -> None:
         if back > 0:
             step = -back / life_slope
             step *= 1 - lanes[at.BEND + lane] * (step - (block / life_slope if measured else 0.0)) / 2
-            life = round((life - back + lanes[at.LEAD]) / block) * block - lanes[at.LEAD]
+            life = np.rint((life - back + lanes[at.LEAD]) / block) * block - lanes[at.LEAD]
     else:
         status = at.ARRESTED if verdict == _ARRESTS else at.BROKEN_DOWN
     octave = lanes[at.OCTAVE + lane] + step

@@ -27,6 +27,7 @@ _ERROR_WEIGHTS = (71 / 57600, 0.0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 /
 LAST = (at.STAGES - 1) * LANES
 # A crack forgets an error in its shape as it grows, so little of that error reaches the life.
 SHAPE_WEIGHT = 0.1
+JUMP_WEIGHT = 0.03
 STALLED = 1e200
 """A slope dN/d(octave) above this means that the crack does not grow."""
 
@@ -84,12 +85,14 @@ def end_ratios(lanes: Pointer, lane: int, peak: float, valley: float) -> tuple[f
     """
     used = yield_used(lanes, lane, peak, valley)
     cracked = (1 - lanes[at.LIGAMENT + lane]) / (1 - used) if used > 0 else 0.0
+    life_slope = lanes[at.LIFE_SLOPES + LAST + lane]
+    past_limit = lanes[at.TRIAL_LIFE + lane] - lanes[at.CYCLE_LIMIT + lane]
     return (
         toughness_used(lanes, lane, peak, valley) ** 2,
         cracked if used < 1 else 2.0,
         lanes[at.TRIAL_A + lane] / lanes[at.A_STOP + lane],
         lanes[at.TRIAL_C + lane] / lanes[at.C_STOP + lane],
-        lanes[at.TRIAL_LIFE + lane] / lanes[at.CYCLE_LIMIT + lane],
+        1 + math.log(2) * past_limit / life_slope if life_slope < STALLED else 0.0,
     )
 
 
@@ -111,6 +114,10 @@ def try_step(lanes: Pointer, used: int, tolerance: float, only_starts: bool) -> 
         life_error = abs(_weighted(lanes, at.LIFE_SLOPES + lane, _ERROR_WEIGHTS)) / larger(life, 1e-200)
         shape_error = SHAPE_WEIGHT * abs(_weighted(lanes, at.SHAPE_SLOPES + lane, _ERROR_WEIGHTS))
         error = step * larger(life_error, shape_error) * (1 / tolerance) if step > 0 else 0.0
+        # The elliptical solutions jump a little at a = c, which the estimate above can miss; cross it in small steps.
+        shape, trial_shape = lanes[at.SHAPE + lane], lanes[at.TRIAL_SHAPE + lane]
+        at_jump = JUMP_WEIGHT * abs(trial_shape - shape) * (1 / tolerance)
+        error = larger(error, at_jump) if (shape * trial_shape < 0) & (step > 0) else error
         stalls = (abs(life) > STALLED) | (lanes[at.LIFE_SLOPES + LAST + lane] > STALLED)
         lanes[at.TRIAL_LIFE + lane] = lanes[at.LIFE + lane] if stalls else life
         lanes[at.TRIAL_ERROR + lane] = math.inf if stalls else error

@@ -34,6 +34,8 @@ class Geometry(Section):
     source: ClassVar[str]
     part_through: ClassVar[bool] = False
     load_dimensions: ClassVar[tuple[Dimension, ...]] = (STRESS,)
+    longest_step: ClassVar[float] = 0.75
+    """In octaves of size. Where β bends sharply, a longer step can fool the integrator's estimate of its error."""
     k_only_rises: ClassVar[bool] = True
     """False where K may pass a peak as the crack grows, which calls for shorter steps."""
 

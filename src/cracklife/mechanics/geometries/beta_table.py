@@ -39,7 +39,7 @@ class BetaTable(Geometry, Tabular):
     k_only_rises = False
 
     def wanted(self) -> TableSpec:
-        return TableSpec((Column("a", Number(LENGTH, at_least=0)), Column("beta", Number(at_least=0))))
+        return TableSpec((Column("a", Number(LENGTH, at_least=0)), Column("beta", Number(above=0))))
 
     def faults(self) -> Iterable[Fault]:
         if len(self.table) < 2:

@@ -28,6 +28,7 @@ class CentreCrack(Plate):
     """With "secant" the polynomial is dropped."""
 
     source = "Tada, Paris and Irwin, The Stress Analysis of Cracks Handbook"
+    longest_step = 2.5
 
     def bound(self) -> Bound:
         constants = {"per_half_width": 2 / self.full_width, "stress": self.through_stress}

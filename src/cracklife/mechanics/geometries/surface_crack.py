@@ -43,6 +43,7 @@ class SurfaceCrack(ThickPlate):
     type: Literal["surface-crack"] = "surface-crack"
 
     source = elliptical.SOURCE
+    longest_step = 1.5
 
     def bound(self) -> Bound:
         return Bound(surface_crack, self._plate_constants())

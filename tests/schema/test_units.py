@@ -1,0 +1,81 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from cracklife import units
+from cracklife.errors import InputError
+from cracklife.units import parse_quantity, shown_unit
+
+KSI = 6.894757293168361
+
+
+@pytest.mark.parametrize(
+    ("text", "value", "dimension"),
+    [
+        ("0,2 mm", 0.2, units.LENGTH),
+        ("0,125 mm", 0.125, units.LENGTH),
+        ("0.05 in", 1.27, units.LENGTH),
+        ("5 mil", 0.127, units.LENGTH),
+        ("12 µm", 0.012, units.LENGTH),
+        ("12 μm", 0.012, units.LENGTH),
+        ("1.0D-03 m", 1, units.LENGTH),
+        ("380MPa", 380, units.STRESS),
+        ("−28 N/mm²", -28, units.STRESS),
+        ("2 N/mm2", 2, units.STRESS),
+        ("1,000.5 psi", 1.0005 * KSI, units.STRESS),
+        ("1 KSI", KSI, units.STRESS),
+        ("1 kip", 4448.2216152605, units.FORCE),
+        ("35 MPa√m", 35, units.INTENSITY),
+        ("35 MPa m^(1/2)", 35, units.INTENSITY),
+        ("35 MN/m^1.5", 35, units.INTENSITY),
+        ("1 MPa*mm**0.5", 0.001**0.5, units.INTENSITY),
+        ("1 ksi sqrt(in)", KSI * 0.0254**0.5, units.INTENSITY),
+        ("1 in/cycle", 25.4, units.RATE),
+        ("22,934 cycles", 22934, units.CYCLES),
+        ("2 kcycles", 2000, units.CYCLES),
+        ("0.0004 / hour", 0.0004, units.PER_HOUR),
+        ("0.5 per flight", 0.5, units.PER_FLIGHT),
+        ("1 in^2", 645.16, units.AREA),
+    ],
+)
+def test_quantities_as_engineers_write_them(text, value, dimension):
+    quantity = parse_quantity(text)
+    assert (quantity, quantity.dimension) == (pytest.approx(value, rel=1e-13), dimension)
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        ("1,250 mm", "may mean 1250 or 1.250"),
+        ("1.2.3 mm", "cannot read the number"),
+        ("3 Mpaa", "did you mean"),
+        ("1 m^9^9^9", "exponent"),
+        ("1 m^3", "is no unit of"),
+        ("1 " + "m*" * 40 + "m", "at most 60"),
+        ("1e999 mm", "finite"),
+        (float("nan"), "finite"),
+        (True, "one number"),
+        ([1], "one number"),
+        ("mm", "a number and its unit"),
+    ],
+)
+def test_doubtful_quantities_are_refused(given, words):
+    with pytest.raises(InputError, match=words):
+        parse_quantity(given)
+
+
+def test_a_pint_quantity_is_taken():
+    import pint
+
+    assert parse_quantity(pint.Quantity(2, "inch")) == pytest.approx(50.8)
+
+
+@given(st.floats(-1e30, 1e30), st.sampled_from(units.DIMENSIONS))
+def test_a_written_quantity_reads_back(value, dimension):
+    read = parse_quantity(units.Quantity(value, dimension).written())
+    assert (read, read.dimension) == (pytest.approx(value, rel=1e-14), dimension)
+
+
+def test_shown_units():
+    assert shown_unit(units.INTENSITY) == (1, "MPa√m")
+    assert shown_unit(units.INTENSITY, "us") == (pytest.approx(1.0988435), "ksi√in")
