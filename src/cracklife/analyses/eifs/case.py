@@ -74,11 +74,10 @@ class Eifs(Case):
 
     @property
     def life_dimension(self) -> Dimension:
-        if self.table is not None:
-            given = self.table.dimensions["life"]
-        else:
-            given = self.tests.life.dimension if self.tests else self.sn_curve and self.sn_curve.life_dimension
-        return given if given and given.unit else CYCLES
+        given = CYCLES if self.sn_curve is None else self.sn_curve.life_dimension
+        if self.tests is not None:
+            given = self.tests.table.dimensions["life"] if self.tests.life is None else self.tests.life.dimension
+        return given if given.unit else CYCLES
 
     def model(self) -> Model:
         """The model at the reference load: the loading's own or median one, or else the highest that was tested."""

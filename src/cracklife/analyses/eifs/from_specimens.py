@@ -94,7 +94,7 @@ def fitted_flaws(part: Part, specimens: Any, ask: EifsAsk, *, pooled: bool = Tru
     fitted = dict(sorted(fitted.items()))
     fits, chosen = Fits.of(fitted), ask.distribution or "lognormal"
     quantiles = {name: _quantiles(part, fit, ask.probabilities) for name, fit in fitted.items()}
-    sizes, ranks = plotting_positions(sample) if len(sample.exact) else ((), ())
+    sizes, ranks = map(tuple, plotting_positions(sample)) if len(sample.exact) else ((), ())
     a: Any = getattr(fits, chosen).as_input(LENGTH) if chosen in fitted else None
     if len(sample) == len(sample.exact) == 1:
         a = length(sample.exact[0])
@@ -121,8 +121,8 @@ def _quantiles(part: Part, fit: Fitted, probabilities: Any) -> tuple[FlawQuantil
 
 
 def _curve(fit: Fitted) -> FlawCurve:
-    low, high = map(np.nan_to_num, fit.quantile_interval(CURVE_PROBABILITIES, CONFIDENCE))
-    sizes = fit.distribution.ppf(CURVE_PROBABILITIES)
+    low, high = (tuple(np.nan_to_num(ends)) for ends in fit.quantile_interval(CURVE_PROBABILITIES, CONFIDENCE))
+    sizes = tuple(fit.distribution.ppf(CURVE_PROBABILITIES))
     return FlawCurve(probability=CURVE_PROBABILITIES, size=sizes, size_low=low, size_high=high)
 
 

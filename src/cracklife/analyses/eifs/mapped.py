@@ -28,7 +28,7 @@ def mapped_flaws(part: Part, probabilities: Sequence[float], flaws_at: FlawsAt) 
         max=part.peak,
         R=part.ratio,
         quantiles=part.quantiles(probabilities, asked.nearest, asked.status),
-        curves={"mapped": FlawCurve(probability=ndtr(SCORES[drawn]), size=table.nearest[drawn])},
+        curves={"mapped": FlawCurve(probability=ndtr(SCORES[drawn]), size=tuple(table.nearest[drawn]))},
         crack=part.crack_section(_as_distribution(table.nearest)) if table.found.sum() > 1 else None,
     )
 
@@ -51,10 +51,10 @@ def _as_distribution(sizes: Array) -> dict[str, Any]:
     return {"dist": "empirical", "data": {"value [mm]": values, "probability": [0.0, *inner, 1.0]}}
 
 
-def failure_curve(part: Part, probability: float, peaks: Array, lives: Array, crack: Any = None) -> FailureCurve:
-    inverse = part.at(peaks).flaws(lives, crack)
-    found = inverse.found
-    return FailureCurve(probability=probability, max=peaks[found], life=lives[found], size=inverse.nearest[found])
+def failure_curve(part: Part, probability: float, peaks: Array, lives: Array) -> FailureCurve:
+    inverse = part.at(peaks).flaws(lives)
+    loads, met, sizes = (tuple(values[inverse.found]) for values in (peaks, lives, inverse.nearest))
+    return FailureCurve(probability=probability, max=loads, life=met, size=sizes)
 
 
 def trend_of_medians(medians: FailureCurve) -> LoadDependence | None:

@@ -105,7 +105,7 @@ class Part:
         lives, customary = self.beside_customary(sizes, found)
         if not found.all():
             lives[~found] = self.lives(sizes[~found], warn=False)
-        for row in np.flatnonzero(~found):
+        for row in np.flatnonzero(~found).tolist():
             self.warnings.append(
                 f"There is no flaw for probability {probabilities[row]:g} at {self.peak:.4g} "
                 f"{self.model.loading.dimension.unit}: {REASONS[STATUSES[status[row]]]}."

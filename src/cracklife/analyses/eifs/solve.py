@@ -34,7 +34,7 @@ Found = dict[str, Any]
 def solve(case: "Eifs") -> EifsAnswer:
     model, ask, tests = case.model(), case.ask, case.tests
     part = Part(model, model.loading.cycles_per()[case.life_dimension], ask.customary_flaws)
-    kitagawa = case.kitagawa and kitagawa_flaw(part, case.kitagawa, ask.probabilities)
+    kitagawa = None if case.kitagawa is None else kitagawa_flaw(part, case.kitagawa, ask.probabilities)
     if case.sn_curve is not None:
         found = _from_sn_curve(part, case.sn_curve, ask)
     elif tests is None:
@@ -61,6 +61,7 @@ def solve(case: "Eifs") -> EifsAnswer:
 
 
 def _as_table(tests: EifsTests) -> EifsTests:
+    assert tests.life is not None
     columns = {name: np.array([float(value)]) for name in ("life", "crack") if (value := getattr(tests, name))}
     return tests.with_table(Table(columns, {"life": tests.life.dimension, "crack": LENGTH}))
 
@@ -75,13 +76,13 @@ def _from_specimens(part: Part, tests: EifsTests, ask: EifsAsk) -> Found:
 
 
 def _from_life_distribution(part: Part, tests: EifsTests, ask: EifsAsk) -> Found:
-    flaws = mapped_flaws(
-        part, ask.probabilities, lambda scores: part.flaws(tests.life.from_normal(-scores), tests.crack)
-    )
+    life = tests.life
+    assert life is not None
+    flaws = mapped_flaws(part, ask.probabilities, lambda scores: part.flaws(life.from_normal(-scores), tests.crack))
     probability = ask.failure_probability or FAILURE_PROBABILITY
     # With tests at one load, the curve can only hold that life and show which flaw gives it at other loads.
     peaks = part.peak * np.geomspace(*AROUND_PEAK, CURVE_POINTS)
-    lives = np.full(CURVE_POINTS, tests.life.ppf(probability))
+    lives = np.full(CURVE_POINTS, life.ppf(probability))
     curve = failure_curve(part, probability, peaks, lives) if tests.crack is None else None
     return dict(flaws) | {"failure_curve": curve}
 
@@ -110,7 +111,7 @@ def _from_sn_curve(part: Part, curve: SNCurve, ask: EifsAsk) -> Found:
     tested = (
         np.array(curve.tested) / curve.equivalent(1.0, ratio) if curve.tested else part.peak * np.array(AROUND_PEAK)
     )
-    loads = np.array(ask.loads or np.unique(np.linspace(*tested, LEVELS)))
+    loads = np.array(ask.loads or np.unique(np.linspace(tested[0], tested[1], LEVELS)))
     part.warnings.extend(curve.range_warnings([*loads, part.peak], ratio))
     spanned = loads if np.ptp(loads) else tested
     peaks = np.geomspace(spanned.min(), spanned.max(), CURVE_POINTS)
@@ -155,7 +156,7 @@ def _life_curve(part: Part, sizes: list[float]) -> LifeCurve:
     grid = np.geomspace(min(*marked, largest) / 2, largest, CURVE_POINTS)
     lives = part.lives(grid, warn=False)
     kept = (lives > 0) & np.isfinite(lives)
-    return LifeCurve(size=grid[kept], life=lives[kept])
+    return LifeCurve(size=tuple(grid[kept]), life=tuple(lives[kept]))
 
 
 def _allowable(part: Part, ask: EifsAsk, found: Found) -> tuple[AllowableLoad, ...]:
@@ -163,7 +164,7 @@ def _allowable(part: Part, ask: EifsAsk, found: Found) -> tuple[AllowableLoad, .
         return ()
     highest = max(found["quantiles"], key=lambda quantile: quantile.probability, default=None)
     own = highest.size if highest else next(iter(_sizes_of(found)), None) if found["crack"] else None
-    sizes = [question.a or own for question in ask.allowable]
+    sizes: list[Any] = [question.a or own for question in ask.allowable]
     if None in sizes:
         raise InputError(Fault(f"ask.allowable.{sizes.index(None)}.a", "is missing, and no flaw was found to stand in"))
     per_unit = part.model.loading.cycles_per()

@@ -1,6 +1,7 @@
 """The figures of `eifs`."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -22,12 +23,12 @@ def _distribution(answer: EifsAnswer) -> Iterator[Chart]:
     traces = []
     for name, curve in answer.curves.items():
         if name == "lognormal":
-            band = {"low": curve.size_low, "high": curve.size_high}
+            band: dict[str, Any] = {"low": curve.size_low, "high": curve.size_high}
             traces.append(
                 Trace("line", curve.size, curve.probability, "lognormal, 95% interval", interval_of="x", **band)
             )
         elif len(curve.size) > 1:
-            kind = "points" if name == "specimens" else "line" if name == "mapped" else "dashed"
+            kind: Any = "points" if name == "specimens" else "line" if name == "mapped" else "dashed"
             traces.append(Trace(kind, curve.size, curve.probability, name))
     if traces:
         marked = [size for name, curve in answer.curves.items() if name != "weibull" for size in curve.size]
@@ -53,10 +54,11 @@ def _specimens(answer: EifsAnswer, load: Axis) -> Iterator[Chart]:
     found = [row for row in answer.specimens if row.eifs is not None]
     if len(found) < 2:
         return
-    groups = {"points": [row for row in found if not row.runout], "open": [row for row in found if row.runout]}
+    failed, runouts = [row for row in found if not row.runout], [row for row in found if row.runout]
+    groups: list[tuple[Any, str, list[Any]]] = [("points", "EIFS", failed), ("open", "run-out: upper bound", runouts)]
     traces = [
-        Trace(kind, [row.max for row in rows], [row.eifs for row in rows], label, group=0)  # type: ignore[arg-type]
-        for (kind, rows), label in zip(groups.items(), ("EIFS", "run-out: upper bound"), strict=True)
+        Trace(kind, [row.max for row in rows], [row.eifs for row in rows], label, group=0)
+        for kind, label, rows in groups
         if rows
     ]
     yield Chart("specimens", "The flaw of each specimen", load, _FLAW, traces)
