@@ -127,6 +127,17 @@ def test_a_little_weight_on_impossible_values_is_cut_off_aloud():
     assert "cut off" in result.warnings[0]
 
 
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"geometry": {"type": "surface-crack", "thickness": "0.8 mm"}}, "About 0.083 of the flaws"),
+        ({"loading": {"max": lognormal("100 MPa", 0.1), "min": "90 MPa"}}, "about 0.15 of the parts"),
+    ],
+)
+def test_values_that_clash_only_together_are_reported(changes, words):
+    assert any(words in warning for warning in cracklife.run(case(changes)).warnings)
+
+
 def test_a_typed_case_gives_the_same_answer():
     assert cracklife.run(Life(**PLATE, ask=LifeAsk(probabilities=[0.01]))).median == cracklife.run(PLATE).median
 

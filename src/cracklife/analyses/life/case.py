@@ -102,7 +102,8 @@ class Life(Case):
         safe_life = min(row.life for row in quantiles)
         safe_point = found.likeliest_point(safe_life) if safe_life < median.value else None
         survey, engine_warnings = plan.surveyed(found, function)
-        engine_warnings += _tail_warnings(found, function, [row.life for row in (*quantiles, *failure) if row.resolved])
+        decided = [row.life for row in quantiles if row.resolved] + [row.life for row in failure if row.resolved]
+        engine_warnings += _tail_warnings(found, function, decided)
         tests, test_warnings = compare(self.tests, function, plan, engine_warnings) if self.tests else (None, [])
         shares = sorted(found.reasons.items(), key=lambda entry: -entry[1].value)
         return LifeAnswer(
@@ -131,6 +132,7 @@ class Life(Case):
             warnings=(
                 *findings.row_warnings(found, quantiles, failure),
                 *findings.share_warnings(found),
+                *findings.clash_warnings(function, survey),
                 *engine_warnings,
                 *test_warnings,
             ),

@@ -12,6 +12,7 @@ from cracklife.analyses.life.distribution import Cracks, LifeDistribution
 from cracklife.analyses.life.function import LifeFunction
 from cracklife.engine.growth import trace
 from cracklife.engine.outcome import EndReason
+from cracklife.mechanics.loads import ConstantAmplitude
 from cracklife.probability.joint import Joint
 from cracklife.probability.sensitivity import influences
 from cracklife.schema.kinds import Array
@@ -100,7 +101,7 @@ def sensitivities(joint: Joint, survey: Cracks, error: float) -> tuple[Sensitivi
 
 def crack_path(function: LifeFunction, point: Array) -> CrackPath:
     inputs = function.values_at(point)
-    path = trace(function.model_with(inputs))
+    path = trace(function.model_with(inputs), smooth=True)
     kept = np.unique(np.linspace(0, len(path.cycles) - 1, PATH_POINTS).round().astype(int))
     kept = np.union1d(kept, (np.flatnonzero(np.diff(path.through))[:, None] + [0, 1]).ravel())
     kept = kept[np.isfinite(path.cycles[kept])]
@@ -151,3 +152,15 @@ def share_warnings(found: LifeDistribution) -> Iterator[str]:
             f"The share {stopped.value:.3g} of the cracks was stopped at {found.cycle_limit:.6g} cycles, so nothing is "
             "known of longer lives."
         )
+
+
+def clash_warnings(function: LifeFunction, survey: Cracks) -> Iterator[str]:
+    """For values that are possible one by one but not together, which would be refused as single numbers."""
+    model = function.model_with(function.joint.values(survey.points))
+    loading = model.loading
+    if share := np.mean(model.crack.a >= model.geometry.depth_limit()):
+        yield f"About {share:.2g} of the flaws are as deep as the part is thick. They start as through cracks."
+    if not isinstance(loading, ConstantAmplitude) or loading.min is None:
+        return
+    if 0 < (share := np.mean(loading.min > loading.max)) < 1:
+        yield f"In about {share:.2g} of the parts loading.min is above loading.max; they were taken as swapped."

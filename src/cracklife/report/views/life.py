@@ -68,6 +68,11 @@ def _facts(answer: LifeAnswer) -> Iterator[Fact]:
     yield Fact("Method", answer.method, note="" if answer.samples is None else f"{answer.samples:,} samples")
 
 
+def _marks(pairs: Sequence[tuple[float, float | str]], label: str, *, hollow: bool) -> Trace:
+    x, y = zip(*pairs, strict=True)
+    return Trace("open" if hollow else "points", x, y, label, group=1)
+
+
 def _growth_chart(answer: LifeAnswer) -> Chart:
     traces = []
     paths = {"median inputs": answer.median_crack, "fails by the safe life": answer.safe_life_crack}
@@ -87,9 +92,9 @@ def _probability_chart(answer: LifeAnswer) -> Chart:
         Trace("line", curve.life, curve.probability, "life distribution", group=0),
     ]
     rows: list[LifeQuantile | LifeFailure] = [*answer.quantiles, *answer.failure]
-    for kind, label, resolved in (("points", "asked", True), ("open", "only a bound", False)):
+    for label, resolved in (("asked", True), ("only a bound", False)):
         if shown := [(row.life, row.probability) for row in rows if row.resolved == resolved]:
-            traces.append(Trace(kind, *zip(*shown, strict=True), label=label, group=1))  # type: ignore[arg-type]
+            traces.append(_marks(shown, label, hollow=not resolved))
     axes = Axis("Life", CYCLES, "log"), Axis("Failure probability", scale="normal")
     return Chart("life", "Life on probability paper", *axes, traces, "A lognormal life would be a straight line.")
 
@@ -108,11 +113,11 @@ def _tests_chart(tests: Comparison) -> Chart:
     low, high = zip(*(each.band for each in tests.specimens), strict=True)
     medians = [each.median for each in tests.specimens]
     traces = [Trace("points", medians, names, "predicted median and 90% band", low=low, high=high, interval_of="x")]
-    for kind, label, runout in (("points", "measured", False), ("open", "run-out", True)):
+    for label, runout in (("measured", False), ("run-out", True)):
         if shown := [
             (each.life, name) for each, name in zip(tests.specimens, names, strict=True) if each.runout == runout
         ]:
-            traces.append(Trace(kind, *zip(*shown, strict=True), label=label, group=1))  # type: ignore[arg-type]
+            traces.append(_marks(shown, label, hollow=runout))
     caption = "Each specimen is predicted at its own load."
     return Chart(
         "tests", "Measured and predicted lives", Axis("Life", CYCLES, "log"), Axis("Specimen"), traces, caption
