@@ -9,7 +9,7 @@ import numpy as np
 from cracklife.analyses.answer import CONFIDENCE
 from cracklife.batch.outcome import BatchCase, value_text
 from cracklife.batch.table import JSON_UNITS, AnswerColumn, answer_columns, swept_columns
-from cracklife.report.view import Axis, Chart, Series, Trace
+from cracklife.report.view import Axis, Chart, Series, Trace, Values
 from cracklife.report.wording import is_number
 from cracklife.schema.kinds import Array
 from cracklife.units import NUMBER, Dimension
@@ -20,7 +20,7 @@ MOST_NAMED = 30
 MOST_MARKED = 40
 
 
-def _numbers(cells: Sequence[Any]) -> Array:
+def _numbers(cells: Values) -> Array:
     return np.array([cell if is_number(cell) else np.nan for cell in cells], float)
 
 

@@ -1,9 +1,11 @@
 """A report as a few short tables for the terminal. All text is passed as `Text`, so none is read as markup."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 
 from rich import box
-from rich.console import RenderableType
+from rich.cells import cell_len
+from rich.console import Console, ConsoleOptions, RenderableType, RenderResult
 from rich.table import Table
 from rich.text import Text
 
@@ -15,6 +17,8 @@ from cracklife.report.wording import Wording, printable
 
 MOST_ROWS = 30
 MOST_WARNINGS = 20
+GAP = 2
+LONGEST_WORD = 40
 
 
 def _facts(facts: Sequence[Fact], wording: Wording) -> Table:
@@ -28,17 +32,37 @@ def _facts(facts: Sequence[Fact], wording: Wording) -> Table:
     return table
 
 
-def table_of(grid: Grid) -> Table:
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for index, (heading, numeric) in enumerate(zip(grid.headings, grid.numeric, strict=True)):
-        # Words may wrap, but a number that was cut or folded would be misread.
-        longest = max((len(word) for row in grid.rows for word in row[index].split()), default=1)
-        table.add_column(
-            Text(heading), justify="right" if numeric else "left", overflow="fold", min_width=min(longest, 18)
-        )
-    for row in grid.rows:
-        table.add_row(*map(Text, row))
-    return table
+def _longest_word(texts: Iterable[str]) -> int:
+    return min(max((cell_len(word) for text in texts for word in text.split()), default=1), LONGEST_WORD)
+
+
+def _widths(grid: Grid, room: int) -> list[int]:
+    """Headings wrap first, then cells, but no word: a number cut in two would be misread."""
+    columns = list(zip(grid.headings, *grid.rows, strict=True))
+    widths = [max(1, *map(cell_len, column)) for column in columns]
+    words = list(map(_longest_word, columns))
+    cells = [max(word, *map(cell_len, column[1:])) for word, column in zip(words, columns, strict=True)]
+    for least in (cells, words):
+        while sum(widths) > room and (wide := [at for at, width in enumerate(widths) if width > least[at]]):
+            widths[max(wide, key=widths.__getitem__)] -= 1
+    return widths
+
+
+@dataclass(frozen=True)
+class _GridTable:
+    """A grid that fits the terminal where it can, and else runs past its edge."""
+
+    grid: Grid
+
+    def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
+        gaps = GAP * (len(self.grid.headings) - 1)
+        widths = _widths(self.grid, options.max_width - gaps)
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, GAP - 1))
+        for heading, numeric, width in zip(self.grid.headings, self.grid.numeric, widths, strict=True):
+            table.add_column(Text(heading), justify="right" if numeric else "left", overflow="fold", max_width=width)
+        for row in self.grid.rows:
+            table.add_row(*map(Text, row))
+        yield from console.render(table, options.update_width(sum(widths) + gaps + GAP))
 
 
 def warning_lines(warnings: Sequence[str]) -> Iterable[RenderableType]:
@@ -58,7 +82,7 @@ def console_parts(report: Report, wording: Wording) -> Iterator[RenderableType]:
         grid = grid_of(sheet, wording, MOST_ROWS) if sheet.shown == "everywhere" else None
         if grid and grid.rows:
             yield Text(f"\n{grid.title}", style="bold")
-            yield table_of(grid)
+            yield _GridTable(grid)
             if grid.note:
                 yield Text(grid.note, style="dim")
     for snippet in report.view.snippets:

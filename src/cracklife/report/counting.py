@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cracklife.mechanics.loads.block import Pattern
 from cracklife.report.view import Axis, Chart, Fact, Series, Sheet, Trace, View
@@ -17,8 +18,8 @@ TEXT_LEVELS = 13
 TEXT_BAR = 40
 
 
-def _whole(counts: Array) -> list[float]:
-    return [int(count) if count.is_integer() else count for count in counts.tolist()]
+def _whole(counts: Array) -> NDArray[Any]:
+    return counts.astype(int) if np.all(counts % 1 == 0) and counts.max() < 2**53 else counts
 
 
 def _times_reached(loads: Array, counts: Array, levels: Array) -> Array:
@@ -115,7 +116,7 @@ class CycleCount:
             "How many cycles reach each load or go beyond it.",
         )
         counts = _whole(levels.pop("count"))
-        columns = [Series(name, column.tolist(), self.dimension) for name, column in levels.items()]
+        columns = [Series(name, column, self.dimension) for name, column in levels.items()]
         ending = (
             "The block repeats, so it closes on itself and every cycle is whole."
             if self.repeated
@@ -123,7 +124,7 @@ class CycleCount:
         )
         return View(
             facts=[
-                Fact("Cycles", _whole(np.array([pattern.cycles]))[0], note="in one block" * self.repeated),
+                Fact("Cycles", counts.sum().item(), note="in one block" * self.repeated),
                 Fact("Different cycles", len(counts)),
                 Fact("Highest load", float(pattern.max.max()), self.dimension),
                 Fact("Lowest load", float(pattern.min.min()), self.dimension),

@@ -1,5 +1,6 @@
 """Strict JSON: no NaN, no infinity, nothing that only Python can read."""
 
+import io
 import json
 import math
 from collections.abc import Mapping
@@ -20,4 +21,6 @@ def plain(value: Any) -> Any:
 
 
 def json_text(document: Any) -> str:
-    return json.dumps(document, indent=2, allow_nan=False) + "\n"
+    text = io.StringIO()  # `dumps` would hold every piece of a long document at once.
+    json.dump(document, text, indent=2, allow_nan=False)
+    return text.getvalue() + "\n"

@@ -5,6 +5,8 @@ import io
 from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from cracklife.report.view import Sheet
 from cracklife.report.wording import Wording, is_interval, is_number
 
@@ -18,7 +20,7 @@ def flat_columns(sheet: Sheet) -> dict[str, list[Any]]:
     """The cells under each header. An interval becomes two columns; a repeated header is numbered."""
     flat: dict[str, list[Any]] = {}
     for column in sheet.columns:
-        cells = list(column.cells)
+        cells = column.cells.tolist() if isinstance(column.cells, np.ndarray) else list(column.cells)
         parts = {column.label: cells}
         if any(map(is_interval, cells)):
             pairs = [cell if is_interval(cell) else (cell, cell) for cell in cells]

@@ -29,7 +29,7 @@ class Series:
     """A column of a table. A cell is a number, a `(low, high)` interval, text or None."""
 
     label: str
-    cells: Sequence[Any]
+    cells: Values
     dimension: Dimension = NUMBER
     _: KW_ONLY
     csv_only: bool = False
