@@ -13,9 +13,9 @@ def faults(case):
 
 def test_residual_strength_is_the_lower_of_fracture_and_net_section_yield():
     shape = {"type": "centre-crack", "width": "50 mm", "width_correction": "secant"}
-    curve = cracklife.run(growth_case(geometry=shape, yield_strength="300 MPa")).curve
+    curve = cracklife.run(growth_case(geometry=shape, yield_strength="400 MPa")).curve
     a = np.array(curve.a)
-    fracture, net_section = 35 / np.sqrt(np.pi * a / 1000 / np.cos(np.pi * a / 50)), 300 * (1 - a / 25)
+    fracture, net_section = 35 / np.sqrt(np.pi * a / 1000 / np.cos(np.pi * a / 50)), 400 * (1 - a / 25)
     assert net_section[0] < fracture[0] and fracture[-1] < net_section[-1]
     np.testing.assert_allclose(curve.residual_strength, np.minimum(fracture, net_section), rtol=1e-9)
     assert (curve.residual_strength[-1], curve.k_max_a[-1]) == pytest.approx((100, 35))

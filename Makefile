@@ -1,0 +1,37 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test bench docs wheel-check
+
+demo: .venv/has-cracklife
+	$(BIN)/cracklife run src/cracklife/examples/pitted-coupon/case.toml --out out/demo
+
+test: .venv/has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/pytest -n auto
+
+bench: .venv/has-bench
+	$(BIN)/python benchmarks/run.py $(TOPICS)
+
+# Rewrites the generated parts of the manual. DATA names the folder of public data sets.
+docs: .venv/has-cracklife
+	$(BIN)/python docs/make_case_reference.py
+	$(BIN)/python docs/make_validation_table.py $(DATA)
+	$(BIN)/python docs/make_figures.py
+
+wheel-check: .venv/has-dev
+	.ci/check-install $(BIN)/python
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/has-cracklife: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet -e .
+	touch $@
+
+.venv/has-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet -e ".[$*]"
+	touch $@
