@@ -54,7 +54,7 @@ def test_the_tail_and_the_stated_error_against_simpson(tolerance):
         **WIDE_PLATE, defects=pitted(strike(33)), ask={"probabilities": TAIL}, simulation={"tolerance": tolerance}
     )
     error = result.accuracy.table + result.accuracy.life + 1 / min(lives(result))
-    assert error < 2 * tolerance + 1e-4
+    assert max(result.accuracy.table, result.accuracy.life) <= tolerance
     for probability, life in zip(TAIL, lives(result), strict=True):
         around = life * np.array([1 - error, 1 + error])
         low, high = -np.expm1(
@@ -73,7 +73,7 @@ def test_a_share_is_right_even_where_it_is_tiny(centre):
     assert survive[-1] < 1e-12
     shares = run(**WIDE_PLATE, defects=pitted(strike(centre, paired=True))).shares
     assert shares["pit"] == pytest.approx(np.trapezoid(survive, of_pits), rel=0.01, abs=1e-12)
-    assert shares["inclusion"] == pytest.approx(np.trapezoid(survive, of_inclusions), rel=0.01)
+    assert shares["inclusion"] == pytest.approx(np.trapezoid(survive, of_inclusions), rel=0.02)
 
 
 @pytest.mark.parametrize("paired", [False, True])

@@ -31,7 +31,7 @@ SOLIDS = {
 
 
 def saved(folder, mesh, name="part.vtu", **keys):
-    mesh.write(folder / name, **({"file_format": "gmsh22", "binary": False} if name.endswith("msh") else {}))
+    mesh.write(folder / name, **({"file_format": "gmsh22", "binary": True} if name.endswith("msh") else {}))
     return UNITS | {"file": str(folder / name)} | keys
 
 
@@ -170,6 +170,18 @@ def test_a_random_strike_on_a_mesh_by_both_methods_and_by_few_centres(tmp_path, 
     assert lives(run(**sections, simulation=COARSE)) == pytest.approx(lives(exact), rel=0.01)
 
 
+def test_lumps_of_facets_give_the_answer_of_the_facets(tmp_path, monkeypatch):
+    sections = {"surface": saved(tmp_path, coupon(392, 10)), "simulation": {"tolerance": 2e-3}}
+    sections["defects"] = pitted({"type": "sphere", "centre": "random", "radius": "15 mm"})
+    by_facet = run(**sections)
+    monkeypatch.setattr(mesh_layout, "LARGE_MESH", 0)
+    lumped = run(**sections)
+    assert lives(lumped) == pytest.approx(lives(by_facet), rel=5e-3)
+    assert lives(lumped) != lives(by_facet)
+    ours, theirs = (result.facet_results.fields["origin_probability.pit"] for result in (lumped, by_facet))
+    assert np.abs(ours - theirs).sum() < 0.05 * theirs.sum()
+
+
 def test_the_plate_with_a_hole_fails_at_the_sides_of_the_hole(tmp_path):
     plate = runpy.run_path(str(EXAMPLE / "make_mesh.py"))["plate"]
     assert meshio.read(EXAMPLE / "plate.vtu").point_data["stress"] == pytest.approx(
@@ -196,8 +208,8 @@ def test_the_plate_with_a_hole_fails_at_the_sides_of_the_hole(tmp_path):
     [
         ({"field": "s"}, "did you mean 'S'"),
         ({"field": None}, "name the stress field"),
-        ({"file": "none.vtu"}, "no file"),
-        ({"file": "part.stl"}, "a mesh with fields"),
+        ({"file": "none.vtu"}, "none.vtu"),
+        ({"file": __file__}, "a mesh with fields"),
         ({"faces": 2}, "is solid"),
         ({"components": ["xx", "yy"]}, "each of the 1 components"),
         ({"exclude": [{"type": "set", "name": "rim"}]}, "no set 'rim'"),

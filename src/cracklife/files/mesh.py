@@ -13,6 +13,7 @@ from cracklife.analyses.criticality.surfaces import MeshSurface
 from cracklife.errors import Fault, InputError, import_extra
 from cracklife.files.mesh_faces import Indices, MeshFaces, surface_of
 from cracklife.files.mesh_stress import facet_stresses, stress_field
+from cracklife.files.source import find_file
 from cracklife.units import parse_unit
 
 # The formats of meshio that carry fields. Its own `read` is avoided, as it prints and exits on a bad file.
@@ -42,8 +43,6 @@ def _open(path: Path) -> tuple[Any, str, str]:
     reader = _READERS.get(path.suffix.lower())
     if reader is None:
         raise InputError(Fault("file", f"must be a mesh with fields, ending in one of: {', '.join(_READERS)}"))
-    if not path.is_file():
-        raise InputError(Fault("file", f"there is no file '{path}'; a path is relative to the case"))
     try:
         with path.open("rb") as file:
             digest = hashlib.file_digest(file, "sha256").hexdigest()
@@ -123,8 +122,9 @@ def _facets(surface: MeshSurface, path: Path) -> Facets:
 
 def read_facets(surface: MeshSurface, folder: str | Path = ".") -> Facets:
     """The facets of a surface's file, in mm and MPa."""
+    path = find_file(surface.file, folder)
     try:
-        return _facets(surface, Path(folder) / surface.file)
+        return _facets(surface, path)
     except InputError as error:
         raise InputError(
             replace(fault, field=fault.field or "file", message=f"{surface.file}: {fault.message}")

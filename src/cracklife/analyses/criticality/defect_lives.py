@@ -53,7 +53,11 @@ class DefectLives:
     def _model(self, a: Any, c: Any, stresses: Any, final: Any) -> Model:
         length = c if self.model.geometry.part_through else None
         crack = Crack.model_construct(a=a, c=length, final=final)
-        return self.model.with_values({"crack": crack, "loading": self.model.loading.with_peak(stresses)})
+        values = {"crack": crack, "loading": self.model.loading.with_peak(stresses)}
+        if (limit := self.model.loading.cycle_limit) is not None:
+            # The engine stops within a step of its limit. Run-outs are cut off sharply later.
+            values["loading.cycle_limit"] = 1.01 * limit
+        return self.model.with_values(values)
 
     def _grow(self, model: Model) -> Outcomes:
         return grow(model, tolerance=min(TOLERANCE, self.tolerance / 10))

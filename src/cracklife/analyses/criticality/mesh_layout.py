@@ -8,6 +8,7 @@ from typing import Self
 
 import numpy as np
 
+from cracklife.analyses.criticality.nearby import Lumps, Nearby, Pieces
 from cracklife.analyses.criticality.patches import Indices, LoadRange, Patches, Spot, Zone, drawn_patches
 from cracklife.analyses.criticality.strikes import BoxStrike, MeshRegion, SphereStrike
 from cracklife.analyses.criticality.surfaces import MeshSurface
@@ -96,13 +97,9 @@ class MeshLayout:
 
 
 @dataclass(frozen=True, eq=False)
-class FixedFacets:
+class FixedFacets(Zone):
     layout: MeshLayout
     areas: Array
-
-    @property
-    def weights(self) -> Array:
-        return np.ones(1)
 
     def cover(self, placement: int) -> tuple[Indices, Array]:
         facets = np.flatnonzero(self.areas)
@@ -118,7 +115,7 @@ class FixedFacets:
 
 
 @dataclass(frozen=True, eq=False)
-class RandomFacets:
+class RandomFacets(Zone):
     """A strike centred on any point of the surface, each as likely as any other."""
 
     layout: MeshLayout
@@ -159,25 +156,34 @@ class RandomFacets:
     def weights(self) -> Array:
         return self._placements[1]
 
+    @property
+    def _pieces(self) -> Pieces:
+        areas = self.layout.areas
+        return Pieces(np.arange(len(areas)), areas, *self.layout.surface.facets.bounds).chosen(np.flatnonzero(areas))
+
     @cached_property
-    def _along_part(self) -> tuple[int, Indices, Array, Array, Array]:
-        """The facets in order along the axis that narrows the search most, with their bounds and the reach so far."""
-        lows, highs = self.layout.surface.facets.bounds
-        axis = int(np.argmax(np.ptp(lows, axis=1) / self.strike.reach))
-        facets = np.flatnonzero(self.layout.areas)
-        facets = facets[np.argsort(lows[axis, facets], kind="stable")]
-        lows, highs = lows.take(facets, axis=1), highs.take(facets, axis=1)
-        return axis, facets, lows, highs, np.maximum.accumulate(highs[axis])
+    def _lumps(self) -> Lumps | None:
+        """The integral over a large mesh does not need the edge of a strike to the nearest facet."""
+        if len(self.layout.areas) <= LARGE_MESH:
+            return None
+        return Lumps(self._pieces, self.layout.patches.stress, self.strike.reach, self.layout.level)
+
+    @cached_property
+    def _among_facets(self) -> Nearby:
+        return Nearby(self._pieces, self.strike)
+
+    @cached_property
+    def _among_lumps(self) -> Nearby:
+        return self._among_facets if self._lumps is None else Nearby(self._lumps.pieces, self.strike)
+
+    def _centre(self, placement: int) -> Array:
+        return self.layout.surface.facets.centres[self._placements[0][placement]]
 
     def cover(self, placement: int) -> tuple[Indices, Array]:
-        axis, facets, lows, highs, reached = self._along_part
-        centre, reach = self.layout.surface.facets.centres[self._placements[0][placement]], self.strike.reach
-        first = np.searchsorted(reached, centre[axis] - reach[axis])
-        window = slice(first, np.searchsorted(lows[axis], centre[axis] + reach[axis], side="right"))
-        touches = (lows[:, window] <= (centre + reach)[:, None]) & (highs[:, window] >= (centre - reach)[:, None])
-        near = first + np.flatnonzero(touches[0] & touches[1] & touches[2])
-        shares = self.strike.share_of(centre, lows.take(near, axis=1), highs.take(near, axis=1))
-        return facets[near], shares * self.layout.areas[facets[near]]
+        return self._among_lumps.cover(self._centre(placement))
+
+    def share_out(self, values: Array) -> Array:
+        return values if self._lumps is None else self._lumps.share_out(values)
 
     def spots(self, generator: np.random.Generator, count: int) -> Iterator[Spot]:
         drawn = generator.choice(len(self.weights), count, p=self.weights)
@@ -185,7 +191,7 @@ class RandomFacets:
         covers: list[tuple[Indices, Array]] = []
         first = held = 0
         for index, placement in enumerate(placements, start=1):
-            covers.append(self.cover(placement))
+            covers.append(self._among_facets.cover(self._centre(placement)))
             held += len(covers[-1][0])
             if held >= FACETS_PER_SPOT or index == len(placements):
                 replicates = np.flatnonzero((cover_of >= first) & (cover_of < index))

@@ -54,18 +54,25 @@ class Spot:
     """For each index into `replicates`, a place drawn evenly from the spot, and the stress there."""
 
 
-class Zone(Protocol):
+class Zone:
     """Where defects lie, independently of all other zones: the whole surface, or one strike."""
 
     @property
     def weights(self) -> Array:
         """The probability of each of its placements; a fixed zone has one."""
+        return np.ones(1)
 
     def cover(self, placement: int) -> tuple[Indices, Array]:
         """The patches under a placement, and the area that it covers of each."""
+        raise NotImplementedError
+
+    def share_out(self, values: Array) -> Array:
+        """Values by patch, handed on to all patches where `cover` lets one stand for several."""
+        return values
 
     def spots(self, generator: np.random.Generator, count: int) -> Iterator[Spot]:
         """The zone as it lies in `count` replicates."""
+        raise NotImplementedError
 
 
 class Layout(Protocol):

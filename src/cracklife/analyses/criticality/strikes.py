@@ -81,10 +81,13 @@ class BoxStrike(_Solid):
         """The share of each facet inside the box, taken as that of the facet's own bounding box."""
         share = np.ones(lows.shape[1])
         for low, high, middle, reach in zip(lows, highs, centre, self.reach, strict=True):
-            overlap = np.minimum(high, middle + reach) - np.maximum(low, middle - reach)
-            is_flat = high - low <= 1e-9 * reach
-            inside = np.clip(overlap / np.where(is_flat, 1, high - low), 0, 1)
-            share *= np.where(is_flat, overlap >= -1e-6 * reach, inside)
+            cut = np.flatnonzero((low < middle - reach) | (high > middle + reach))
+            overlap = np.minimum(high[cut], middle + reach) - np.maximum(low[cut], middle - reach)
+            extent = high[cut] - low[cut]
+            is_flat = extent <= 1e-9 * reach
+            share[cut] *= np.where(
+                is_flat, overlap >= -1e-6 * reach, overlap.clip(min=0) / np.where(is_flat, 1, extent)
+            )
         return share
 
 

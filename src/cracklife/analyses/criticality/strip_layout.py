@@ -90,12 +90,8 @@ class StripLayout:
 
 
 @dataclass(frozen=True, eq=False)
-class WholeStrip:
+class WholeStrip(Zone):
     layout: StripLayout
-
-    @property
-    def weights(self) -> Array:
-        return np.ones(1)
 
     @cached_property
     def _areas(self) -> Array:
@@ -116,7 +112,7 @@ class WholeStrip:
 
 
 @dataclass(frozen=True, eq=False)
-class StripStrike:
+class StripStrike(Zone):
     layout: StripLayout
     strike: RectangleStrike
 

@@ -84,8 +84,8 @@ class _ZoneRisk:
         late = fewest - np.log(self.weights @ np.exp(fewest - counts))
         return np.where(failed < 0.5, -np.log1p(-np.minimum(failed, 0.5)), late)
 
-    def spread(self, lives: Array, failures: Array, origins: Array) -> None:
-        """Add to `origins`, by patch, the zone's `failures` in each step up to `lives`.
+    def spread(self, lives: Array, failures: Array, patch_count: int) -> Array:
+        """The zone's `failures` in the steps up to `lives`, by patch.
 
         Each step's are shared among the placements by how often each fails in it, and then by where defects do.
         """
@@ -94,9 +94,11 @@ class _ZoneRisk:
         before = np.cumsum(counts, axis=1) - counts
         failing = self.weights[:, None] * np.exp(before.min(axis=0) - before) * -np.expm1(-counts)
         on_rungs = _ratio(_ratio(failing, failing.sum(axis=0)) * failures, counts) @ per_area.T
+        origins = np.zeros(patch_count)
         for placement, per_rung in enumerate(on_rungs):
             patches, areas = self.zone.cover(placement)
             np.add.at(origins, patches, areas * self.ladder.at(patches, per_rung))
+        return self.zone.share_out(origins)
 
 
 def _ratio(part: Array, whole: Array) -> Array:
@@ -202,5 +204,5 @@ class WeakestLink:
         """The probability that the part fails from each population (a row) in each patch (a column)."""
         origins = np.zeros((len(self.populations), len(self.layout.patches.stress)))
         for zone, failures in zip(self._zones, self._failures, strict=True):
-            zone.spread(self._grid[0], failures, origins[self.populations.index(zone.population)])
+            origins[self.populations.index(zone.population)] += zone.spread(self._grid[0], failures, origins.shape[1])
         return origins

@@ -1,0 +1,96 @@
+"""The coupon of DSTO-RR-0390: its predictions, its tests, and closed forms."""
+
+import math
+import statistics
+import tomllib
+from collections.abc import Iterable, Iterator
+from importlib.resources import files
+from typing import Any
+
+from cracklife.api import run
+from cracklife.probability.intervals import modified_wald
+from cracklife.validation.evidence import Evidence
+
+REPORT = "Crawford, Loader, Harrison and Liu, DSTO-RR-0390"
+# Tables 9 and 10: for each offset of a pair of strikes in mm, the lives of the failures from pits and from inclusions.
+TESTS = {
+    30: ((22_934, 28_029, 21_279, 20_817, 19_459, 14_106), ()),
+    38: ((31_931, 23_119), (26_881, 27_097)),
+    45: ((26_268,), (26_718, 34_682, 25_634, 29_944, 32_565)),
+}
+TEST_CONFIDENCE = 0.9
+LIFE_TOLERANCE = 0.15
+OPTIMISTIC = (
+    "The model is optimistic: its median lives are 30 to 40% longer than those of the tests, and all seven failures "
+    "from inclusions came before its uncorroded median. Use it to rank places and kinds of defect, and calibrate it "
+    "on tests before relying on a life."
+)
+
+
+def _coupon(centre: float | None = None, *, length: float = 12.5, paired: bool = False) -> dict[str, Any]:
+    """The example's coupon, with one strike of 156.25 mm², a pair, or none."""
+    text = (files("cracklife") / "examples" / "corrosion-coupon" / "case.toml").read_text(encoding="utf-8")
+    case = {key: value for key, value in tomllib.loads(text).items() if key not in ("tests", "ask")}
+    inclusions, pits = case["defects"]
+    strike = {"centre": f"{centre} mm", "length": f"{length} mm", "width": f"{156.25 / length} mm", "paired": paired}
+    return case | {"defects": [inclusions] if centre is None else [inclusions, pits | {"strikes": [strike]}]}
+
+
+def _closed_form() -> Iterator[Evidence]:
+    """An even stress and a Paris crack in a wide plate: each quantile is the life of one Gumbel quantile."""
+    law = {"type": "paris", "C": 1e-10, "n": 4, "rate_unit": "m/cycle", "k_unit": "MPa*m^0.5"}
+    case = _coupon() | {
+        "material": {"law": law},
+        "geometry": {"type": "centre-crack"},
+        "crack": {"final": "10 mm"},
+        "loading": {"max": "100 MPa", "R": 0},
+        "surface": {"span": ["0 mm", "40 mm"], "width": "5 mm"},
+        "ask": {"probabilities": [1e-9, 0.5]},
+    }
+    for row in run(case).quantiles:
+        metres = 1e-6 * (16.3336 + 5.20075 * math.log(200 / 0.185986 / -math.log1p(-row.probability)))
+        life = (1 / metres - 1 / 0.01) / (1e-10 * 100**4 * math.pi**2)
+        claim = f"Life at the probability {row.probability:g} under an even stress"
+        yield Evidence("verification", claim, "closed form", life, row.life, relative=1e-4)
+
+
+def _predictions(uncorroded: float) -> Iterator[Evidence]:
+    for shape, length in {"long": 25, "square": 12.5, "wide": 6.25}.items():
+        claim, share = f"Share from pits, one {shape} strike at 30 mm", run(_coupon(30, length=length)).shares["pit"]
+        yield Evidence("reproduction", claim, f'{REPORT}, section 6.2.4.2 ("around 80%")', 0.8, share, absolute=0.02)
+    claim, share = "Share from pits, one strike in the middle", run(_coupon(0)).shares["pit"]
+    yield Evidence("reproduction", claim, f"{REPORT}, section 6.3", 1, share, absolute=0.02)
+    case = _coupon()
+    case["defects"][0]["trantina_barishpolsky"] = {"particle": "cracked"}
+    claim, source = "Life lost to Trantina and Barishpolsky's correction", f'{REPORT}, section 4.14 ("about 4%")'
+    yield Evidence("reproduction", claim, source, 0.04, 1 - run(case).median / uncorroded, absolute=0.01)
+    sampled = run(_coupon(38, paired=True) | {"simulation": {"samples": 50_000}}).shares["pit"]
+    claim, exact = "Sampled share from pits, strikes at ±38 mm", run(_coupon(38, paired=True)).shares["pit"]
+    yield Evidence("verification", claim, "the exact method, to three standard errors", exact, sampled, absolute=0.0064)
+
+
+def _life(claim: str, lives: Iterable[float], ours: float) -> Evidence:
+    source, median = f"{REPORT}, table 9", statistics.median(lives)
+    return Evidence("validation", claim, source, median, ours, relative=LIFE_TOLERANCE, weakness=OPTIMISTIC)
+
+
+def _tests(uncorroded: float) -> Iterator[Evidence]:
+    for offset, (from_pits, from_inclusions) in TESTS.items():
+        result, hits, count = run(_coupon(offset, paired=True)), len(from_pits), len(from_pits + from_inclusions)
+        share, (low, high) = result.shares["pit"], modified_wald(hits, count, TEST_CONFIDENCE)
+        yield Evidence(
+            "validation",
+            f"Share from pits, strikes at ±{offset} mm ({hits} of {count} tests)",
+            f"{REPORT}, table 10, within its 90% modified Wald interval",
+            hits / count,
+            share,
+            absolute=float(abs((high if share > hits / count else low) - hits / count)),
+        )
+        yield _life(f"Median life, strikes at ±{offset} mm [cycles]", from_pits + from_inclusions, result.median)
+    from_inclusions = [life for _, lives in TESTS.values() for life in lives]
+    yield _life("Median life uncorroded, against the 7 failures from inclusions [cycles]", from_inclusions, uncorroded)
+
+
+def evidence() -> Iterable[Evidence]:
+    uncorroded = run(_coupon()).median
+    return [*_closed_form(), *_predictions(uncorroded), *_tests(uncorroded)]
