@@ -80,7 +80,7 @@ def _cache_for(*functions: Callable[..., Any]) -> Iterator[bool]:
         folder = _cache_root() / _fingerprint(functions)
         folder.mkdir(parents=True, exist_ok=True)
         usable = os.access(folder, os.W_OK)
-    except (OSError, RuntimeError, AttributeError):
+    except (OSError, RuntimeError, KeyError, AttributeError):
         usable = False
     with COMPILER_LOCK:
         before = numba.config.CACHE_DIR

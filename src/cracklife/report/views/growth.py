@@ -77,7 +77,8 @@ def _strength_chart(answer: GrowthAnswer) -> Iterator[Chart]:
                 Trace("line", curve.c, curve.residual_strength, "residual strength"),
                 Trace("horizontal", y=[answer.peak_load], label="highest load"),
             ],
-            "The lower of the loads for fracture and for net-section yield.",
+            "The lower of the loads for fracture and for net-section yield."
+            + " It jumps where the crack breaks through." * (len(set(curve.through)) > 1),
         )
 
 
