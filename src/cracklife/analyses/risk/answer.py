@@ -3,6 +3,7 @@
 from typing import Literal
 
 from cracklife.analyses.answer import Answer, Endless, Interval, Record
+from cracklife.analyses.model_summary import ModelSummary
 
 
 class SizeQuantile(Record):
@@ -130,11 +131,13 @@ class FleetRisk(Record):
 
 
 class RiskAnswer(Answer):
-    method: Literal["integration", "importance-sampling", "sobol", "monte-carlo"]
+    method: Literal["exact", "importance-sampling", "sobol", "monte-carlo"]
     samples: int | None = None
     seed: int | None = None
     relative_error: float
     """An estimate of the integration's largest relative error, for probabilities down to 1e-15."""
+    model: ModelSummary | None
+    """None where the growth came from tables."""
     limit: float
     highest_sfpof: float
     first_above_limit: int | None

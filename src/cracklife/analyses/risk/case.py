@@ -54,7 +54,7 @@ class Risk(Case):
     correlations: tuple[Correlation, ...] = ()
     """Between inputs other than the flaw, the toughness and the peak stress."""
     simulation: RiskSimulation | None = None
-    """Only where an input is sampled."""
+    """Used only where an input cannot be integrated."""
     ask: RiskAsk = RiskAsk()
     """The questions."""
 
@@ -139,6 +139,8 @@ class Risk(Case):
         from cracklife.analyses.risk.parts import median_model
 
         yield from median_model(self).faults()
+        if not self.loading.skips_blocks:
+            yield Fault("loading.skip_blocks", "cannot be false here: the risk rests on the mean growth per block")
         per, flight = self.loading.cycles_per(), self.flight
         if FLIGHTS in per:
             for key in "cycles", "blocks":
@@ -179,8 +181,8 @@ class Risk(Case):
             if not set(correlation.between) <= set(sampled):
                 message = "the flaw, the toughness and the peak are integrated as independent; remove this correlation"
                 yield Fault(f"correlations.{index}.between", message)
-        if self.simulation is not None and not sampled:
-            yield Fault("simulation", "has no use, since every random input here is integrated; remove it")
+        if self.simulation is not None and self.simulation.method == "exact" and sampled:
+            yield Fault("simulation.method", f'cannot be "exact", since {sampled[0]} has to be sampled; leave it out')
         if self.fleet is not None and sampled:
             mend = "give one number, and put the scatter of growth in material.rate_factor"
             yield from (

@@ -5,15 +5,16 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
-from cracklife.analyses.risk.hazard import NEGLIGIBLE, Hazard
+from cracklife.analyses.risk.hazard import Hazard
 from cracklife.analyses.risk.inspection import Schedule
 from cracklife.analyses.risk.part import is_random
 from cracklife.analyses.risk.track import Track
 from cracklife.schema.kinds import Array
 
-_FLAW_SCORES = (-5.0, 11.0)
+_LOWEST_SCORE = -5.0
+_CELLS_ACROSS_BAND = 12
 
 
 @dataclass(frozen=True)
@@ -45,10 +46,15 @@ class Spread:
 class SpreadOfFlaws(Spread):
     """Random flaws at one rate. The label is the age at birth."""
 
-    def __init__(self, track: Track, flaw: Any, rate: float, level: int) -> None:
+    def __init__(self, track: Track, flaw: Any, rate: float, level: int, least_share: float) -> None:
         self._track, self._flaw, self._rate = track, flaw, rate
-        sizes = [flaw.ppf(0.0), *flaw.from_normal(np.arange(*_FLAW_SCORES, 0.5 ** (level + 1)))]
+        step = 0.5 ** (level + 1)
+        scores = np.arange(_LOWEST_SCORE, max(-ndtri(least_share), 0) + step, step)
+        sizes = flaw.from_normal(np.append(-np.inf, scores))
         self.edges = np.unique(np.interp(np.clip(sizes, *track.takes), track.flaws, track.flaw_ages))
+        if track.flaw_shares is not None:
+            across = np.linspace(0, len(track.flaws) - 1, _CELLS_ACROSS_BAND * 2**level + 1).astype(int)
+            self.edges = np.union1d(self.edges, np.clip(track.flaw_ages[across], *self.edges[[0, -1]]))
 
     def share_above(self, labels: Array) -> Array:
         return self._flaw.sf(np.interp(labels, self._track.flaw_ages, self._track.flaws))
@@ -90,20 +96,20 @@ class Alike(NamedTuple):
     rate: float
 
 
-def cracks_on(track: Track, flaw: Any, rates: RateClass, level: int) -> Iterator[Spread | Alike]:
-    """The flaws that a track takes."""
+def cracks_on(track: Track, flaw: Any, rates: RateClass, level: int, least_share: float) -> Iterator[Spread | Alike]:
+    """The flaws that a track takes, but for groups and tails below `least_share`."""
     low, high = track.takes
     rate = rates.value if track.grows else 0.0
     if is_random(flaw):
         first, last = np.clip(track.flaws[[0, -1]], low, high)
         lumps = [(first, flaw.cdf(first) - flaw.cdf(low)), (last, flaw.sf(last) - flaw.sf(high))]
-        spread = SpreadOfFlaws(track, flaw, rate, level)
+        spread = SpreadOfFlaws(track, flaw, rate, level, least_share)
         if len(spread.edges) > 1:
             yield spread
     else:
         lumps = [(flaw, low < flaw <= high)]
     for size, share in lumps:
-        if share > NEGLIGIBLE:
+        if share > least_share:
             birth = float(np.interp(size, track.flaws, track.flaw_ages))
             if track.grows and birth < track.end and is_random(rates.distribution):
                 yield SpreadOfRates(birth, float(share), rates, level)
@@ -166,6 +172,7 @@ class Cohort:
             is_last = np.diff(rows, append=len(flights)) > 0
             shares = np.maximum(above[:-1] - np.where(is_last, above[-1], above[1:]), 0)
             births, rates = cracks.births_and_rates((low + high) / 2)
+            shares = shares * track.share_taken(births)
         if seen:
             shares = shares * np.exp(sum(track.log_miss(method, births + rates * at) for at, method in seen))
         return Cells(rows, births, rates, flown[rows], shares)

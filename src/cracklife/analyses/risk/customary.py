@@ -1,6 +1,7 @@
 """The customary plan: half the life from a 1.27 mm flaw, then half the life from the detectable size."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -12,14 +13,18 @@ from cracklife.analyses.risk.track import Track
 ROGUE_FLAW = 1.27
 
 
-def _track_of(part: Part, flaw: float) -> Track:
-    toughness = at_score(part.toughness, 0) if part.growth.follows_toughness else None
-    return next(track for track in part.growth.tracks(flaw, 1, toughness) if track.takes[0] < flaw <= track.takes[1])
+def _tracks_from(part: Part, flaw: float) -> Sequence[Track]:
+    return part.growth.tracks(flaw, 1, at_score(part.toughness, 0) if part.growth.follows_toughness else None)
 
 
 def median_life(part: Part, flaw: float) -> float:
     """The flights from a flaw to failure, with the median toughness, peak and rate factor."""
-    track = _track_of(part, flaw)
+    return life_on(_tracks_from(part, flaw), part, flaw)
+
+
+def life_on(tracks: Sequence[Track], part: Part, flaw: float) -> float:
+    """The same, on the first of these tracks that takes the flaw."""
+    track = next(track for track in tracks if track.takes[0] < flaw <= track.takes[1])
     birth, stress = np.interp(flaw, track.flaws, track.flaw_ages), part.usual_peak()
     ages = np.append(birth, track.ages[track.ages > birth] if track.grows else [])
     usage = stress * track.k_per_stress / at_score(part.toughness, 0)
@@ -34,7 +39,7 @@ def median_life(part: Part, flaw: float) -> float:
 
 def half_lives(part: Part, method: Inspection) -> tuple[float, float]:
     """The flights to the first inspection, and from one to the next."""
-    rogue = _track_of(part, ROGUE_FLAW)
+    rogue = _tracks_from(part, ROGUE_FLAW)[0]
     depth = method.detectable * (rogue.a[0] / rogue.c[0] if method.measures == "c" else 1.0)
     return median_life(part, ROGUE_FLAW) / 2, median_life(part, depth) / 2 if 0 < depth < math.inf else 0.0
 

@@ -28,7 +28,7 @@ Record = tuple[tuple[float, float], ...]
 
 
 class Findings(Tabular):
-    """Inspections done: the columns `flights`, `a` (0 where nothing was found), and optionally `count` and `part`."""
+    """The columns `flights`, `a` (empty or 0 if nothing was found), and optionally `count` and `part`."""
 
     scale_sigma: Annotated[Any, Number(at_least=0, at_most=3)]
     """How unsure the flaw sizes are beforehand: the sigma of a lognormal factor on all of them, with median 1."""
@@ -43,7 +43,7 @@ class Findings(Tabular):
         flights = Column(
             "flights", Number(FLIGHTS, at_least=0, at_most=MAX_FLIGHTS), aliases=("flight",), unit="flights"
         )
-        size = Column("a", Number(LENGTH, at_least=0), aliases=("size", "crack"))
+        size = Column("a", Number(LENGTH, at_least=0), blanks=True, aliases=("size", "crack"))
         count = Column("count", Number(NUMBER, above=0), required=False)
         return TableSpec((flights, size, count, Column("part", kind="text", required=False)))
 
@@ -57,9 +57,13 @@ class Findings(Tabular):
             for row in np.flatnonzero(self.table["count"] != 1)[:1]:
                 yield self.table.fault(row, "a named part counts once; leave out the column `count` or `part`")
 
+    @property
+    def sizes(self) -> Array:
+        return np.nan_to_num(self.table["a"])
+
     def record_of(self, name: str) -> Record:
         rows = self.table["part"] == name
-        return tuple(sorted(zip(self.table["flights"][rows], self.table["a"][rows], strict=True)))
+        return tuple(sorted(zip(self.table["flights"][rows], self.sizes[rows], strict=True)))
 
     def records(self) -> dict[Record, float]:
         """Each different record, with the number of parts that have it."""
@@ -67,8 +71,9 @@ class Findings(Tabular):
             return dict(Counter(self.record_of(name) for name in sorted(set(self.table["part"]))))
         counts: dict[Record, float] = {}
         repeats = self.table["count"] if "count" in self.table else np.ones(len(self.table))
-        for flight, size, count in zip(self.table["flights"], self.table["a"], repeats, strict=True):
-            counts[(flight, size),] = counts.get(((flight, size),), 0.0) + count
+        for flight, size, count in zip(self.table["flights"], self.sizes, repeats, strict=True):
+            record = ((flight, size),)
+            counts[record] = counts.get(record, 0.0) + count
         return counts
 
 
@@ -130,7 +135,8 @@ def _likelihood(
                 cuts = np.log(np.unique(np.clip(np.concatenate([edges, later, [low, high]]), low, high)))
                 middles = (cuts[1:] + cuts[:-1]) / 2
                 births = np.interp(np.exp(middles), track.flaws, track.flaw_ages)
-                chances = _chance_of(record, track, births, rate, method, sigma) * np.diff(cuts)
+                widths = np.diff(cuts) * track.share_taken(births)
+                chances = widths * _chance_of(record, track, births, rate, method, sigma)
                 bins = np.clip(np.searchsorted(logs, middles) - 1, 0, len(likelihood) - 1)
                 likelihood += part.weight * weight * np.bincount(bins, chances, len(likelihood))
     return likelihood / np.diff(logs)

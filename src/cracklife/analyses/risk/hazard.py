@@ -6,11 +6,10 @@ import numpy as np
 from scipy.special import ndtr
 
 from cracklife.analyses.risk.part import HARMFUL_TAIL, Classes, Part, at_score, is_random
-from cracklife.analyses.risk.survival import HazardTables, survive
+from cracklife.analyses.risk.survival import NEGLIGIBLE, HazardTables, survive
 from cracklife.analyses.risk.track import Track
 from cracklife.schema.kinds import Array
 
-NEGLIGIBLE = 1e-30
 # A cell of the coarsest grid spans at most this much of ln a; and where failure is possible, this share of the
 # scatter of what breaks the part, kept within these steps of ln K.
 _SIZE_STEP = 0.08
@@ -75,10 +74,18 @@ def _tables(part: Part, track: Track, classes: Classes, ages: Array) -> HazardTa
     widths = np.diff(ages)[:, None]
     integral = np.vstack([0 * hazard[:1], np.cumsum(widths * (hazard[1:] + hazard[:-1]) / 2, axis=0)])
     # Only hazards that can thin out the survivors count as steep.
-    steepness = (np.abs(np.diff(np.log(np.minimum(hazard, 5) + 1e-7), axis=0)) / widths).max(axis=1)
-    felt = np.flatnonzero(chance.max(axis=1) > NEGLIGIBLE)
+    steepness = (np.abs(np.diff(np.log(np.minimum(hazard, 5) + 1e-7), axis=0)) / widths).max(axis=1) + 1e-100
+    felt = np.flatnonzero(chance @ classes.weights > NEGLIGIBLE * classes.weights.sum())
     onset = np.inf if not felt.size else ages[felt[0] - 1] if felt[0] else -np.inf
     return HazardTables(ages, chance, hazard, integral, steepness, float(onset))
+
+
+def _excess(part: Part, track: Track) -> Array:
+    """How far the least peak's K is above the toughness: as a normal score, or else as a share."""
+    k = part.least_peak * track.k_per_stress
+    if not is_random(part.toughness):
+        return k / part.toughness - 1
+    return np.clip(part.toughness.to_normal(k), -HARMFUL_TAIL - 2, HARMFUL_TAIL)
 
 
 class Hazard:
@@ -90,38 +97,37 @@ class Hazard:
         self._part, self._classes = part, classes
         self._tables = _tables(part, track, classes, _subdivided(self.grid, 2))
         self._shares_below = ndtr(classes.edges)
-        self._sure_k = part.least_peak * track.k_per_stress
-        k = self._sure_k
-        self._humps = 1 + np.flatnonzero((k[1:-1] >= k[:-2]) & (k[1:-1] > k[2:]))
-        self._ever_falls = bool(np.any(np.diff(k) < 0))
+        self._excess = excess = _excess(part, track)
+        self._humps = 1 + np.flatnonzero((excess[1:-1] >= excess[:-2]) & (excess[1:-1] > excess[2:]))
+        self._ever_falls = bool(np.any(np.diff(excess) < 0))
         self.barriers = np.append(self._sure_fractures(), [track.end] if np.isfinite(track.end) else [])
         """The ages at which the chance of failure jumps."""
 
     def _sure_fractures(self) -> Array:
         if is_random(self._part.toughness):
             return np.empty(0)
-        excess, ages = self._sure_k - self._part.toughness, self.track.ages
+        excess, ages = self._excess, self.track.ages
         at = np.flatnonzero(np.diff(excess >= 0))
         return ages[at] + (ages[at + 1] - ages[at]) * excess[at] / (excess[at] - excess[at + 1])
 
-    def _k_at(self, ages: Array) -> Array:
-        return np.interp(ages, self.track.ages, self._sure_k)
-
-    def _highest_k(self, since: Array, until: Array) -> Array:
-        highest = self._k_at(until)
+    def _highest_excess(self, since: Array, until: Array) -> Array:
+        ages = self.track.ages
+        highest = np.interp(until, ages, self._excess)
         if self._ever_falls:
-            highest = np.maximum(highest, self._k_at(since))
+            highest = np.maximum(highest, np.interp(since, ages, self._excess))
             for hump in self._humps:
-                passed = (since <= self.track.ages[hump]) & (self.track.ages[hump] <= until)
-                highest = np.maximum(highest, passed * self._sure_k[hump])
+                np.maximum(
+                    highest, self._excess[hump], out=highest, where=(since <= ages[hump]) & (ages[hump] <= until)
+                )
         return highest
 
     def _share_broken(self, since: Array, until: Array) -> Array:
         """The share of all toughnesses that the least peak breaks somewhere between two ages."""
         share = (until >= self.track.end).astype(float)
         if self._part.least_peak > 0:
-            toughness, k = self._part.toughness, self._highest_k(since, until)
-            share = np.maximum(share, toughness.cdf(k) if is_random(toughness) else k >= toughness)
+            excess = self._highest_excess(since, until)
+            felt = (excess > -HARMFUL_TAIL - 1) & (share == 0)
+            share[felt] = ndtr(excess[felt]) if is_random(self._part.toughness) else excess[felt] >= 0
         return share
 
     def fates(self, births: Array, rates: Array, flights: Array, parts: Array, tallied: Array) -> Fates:
@@ -130,6 +136,6 @@ class Hazard:
         before = np.where(flights > 1, self._share_broken(first, now - rates), 0.0)
         by_now = self._share_broken(first, now)
         at_present = self._share_broken(now, now) if self._ever_falls else by_now
-        broken = np.stack([before, by_now, at_present], axis=1)
+        broken = np.stack([before, by_now, at_present])
         classes = self._shares_below, self._classes.weights
         return Fates(*survive(self._tables, *classes, parts, births, rates, flights, broken, tallied))

@@ -1,5 +1,6 @@
 """The risk of every flight: the integration is refined until halving its steps no longer matters."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -15,18 +16,26 @@ from cracklife.schema.kinds import Array
 SMALLEST_RISK = 1e-15
 """The error estimate covers probabilities down to this, as long as `FEWEST_SURVIVORS` of the parts are left."""
 FEWEST_SURVIVORS = 1e-4
-TOLERANCE = 0.006
-BETWEEN_FLIGHTS = 0.001
+TOLERANCE = 0.007
+BETWEEN_FLIGHTS = 0.0015
 """How closely the curve through the integrated flights must foretell the next one."""
 UNREFINED = 0.001
 """An allowance for what no level refines: the nodes of a track, and integrals that stand for sums over flights."""
-_FINEST = Levels(sizes=6, toughness=7, rate=6, bands=6)
+ROUGH = 5.0
+"""The slack on both tolerances for a sampled answer, and for a curve that is only set beside the answer."""
+_FINEST = Levels(sizes=6, toughness=7, rate=6, bands=5)
 _MOST_LEVELS_ADDED = 9
 _TINY = 1e-300
+# A cubic can meet the middle of a gap by luck, so a straight line must come this close to it as well.
+_MOST_BEND = 0.05
+_ALWAYS_INTEGRATED = 16
+_MOST_COMPARED = 24
 
 
 def probes(start: int, end: int) -> Array:
     """A few flights after `start` and up to `end`, closer together at first."""
+    if end - start <= _ALWAYS_INTEGRATED:
+        return np.arange(start + 1, end + 1)
     early = start + 4 ** np.arange(10)
     return np.union1d(early[early < start + (end - start) / 6], np.linspace(start + 1, end, 7).round()).astype(int)
 
@@ -41,11 +50,6 @@ def interpolated(flights: Array, values: Array, wanted: Array) -> Array:
     return np.where(curve > 2 * _TINY, curve, 0.0)
 
 
-def _slack(population: Population) -> float:
-    """A sampled answer is not worth the full precision."""
-    return 1.0 if population.kin[0].part is population.kin[-1].part else 8.0
-
-
 def _risks(totals: Totals) -> Array:
     return np.array([totals.sfpof, totals.lincoln])
 
@@ -54,27 +58,25 @@ def _mismatch(first: Array, second: Array) -> Array:
     return np.abs(first - second) / np.maximum(np.maximum(first, second), SMALLEST_RISK)
 
 
-def flights_to_integrate(population: Population, flights: Array) -> Array:
+def flights_to_integrate(population: Population, flights: Array, slack: float) -> Array:
     """`flights`, which no inspection parts, with more between them until the rest can be interpolated.
 
     A narrow peak of sfpof between two of them is not missed, since it leaves a step in Lincoln's form.
     """
-    gaps = [(low, high) for low, high in pairwise(flights) if high - low > 1]
-    while gaps:
-        middles = np.array([(low + high) // 2 for low, high in gaps])
-        foretold = interpolated(flights, _risks(population.totals(flights)), middles)
-        totals = population.totals(middles)
-        lows, highs = (population.totals(ends) for ends in np.transpose(gaps))
-        # The middle of a gap may be negligible where one of its ends is not.
-        size = np.maximum(np.maximum(foretold, _risks(totals)), _TINY)
-        matters = np.maximum(size, np.maximum(_risks(lows), _risks(highs))) > SMALLEST_RISK / 10
-        matters[0] &= lows.entering > FEWEST_SURVIVORS / 100
-        is_off = (matters & (np.abs(foretold - _risks(totals)) > BETWEEN_FLIGHTS * _slack(population) * size)).any(
-            axis=0
-        )
-        halves = [half for (low, high), middle, off in zip(gaps, middles, is_off, strict=True) if off
-                  for half in ((low, middle), (middle, high))]  # fmt: skip
-        gaps = [(low, high) for low, high in halves if high - low > 1]
+    lows, highs = flights[:-1], flights[1:]
+    while (is_gap := highs - lows > 1).any():
+        lows, highs = lows[is_gap], highs[is_gap]
+        middles = (lows + highs) // 2
+        cubic = interpolated(flights, _risks(population.totals(flights)), middles)
+        at_low, at_middle, at_high = (_risks(population.totals(where)) for where in (lows, middles, highs))
+        along = (middles - lows) / (highs - lows)
+        straight = at_low ** (1 - along) * at_high**along
+        is_off = np.abs(cubic - at_middle) > BETWEEN_FLIGHTS * slack * at_middle
+        is_off |= np.abs(straight - at_middle) > _MOST_BEND * math.sqrt(slack) * at_middle
+        is_off &= np.max([at_low, at_middle, at_high], axis=0) > SMALLEST_RISK / 10
+        is_off[0] &= population.totals(lows).entering > FEWEST_SURVIVORS / 100
+        halved = is_off.any(axis=0)
+        lows, highs = np.append(lows[halved], middles[halved]), np.append(middles[halved], highs[halved])
         flights = np.union1d(flights, middles)
     return flights
 
@@ -130,16 +132,20 @@ def _axes(part: Part, schedule: Schedule) -> list[str]:
     repairs = [method.repair for _, method in schedule if not method.retires]
     needs_classes = part.peak is not None or bool(repairs) or part.growth.follows_toughness
     inexact = {
-        "sizes": True,
-        "toughness": is_random(part.toughness) and needs_classes,
         "rate": is_random(part.rate_factor),
         "bands": part.growth.is_banded and any(map(is_random, [part.flaw, *repairs])),
+        "sizes": True,
+        "toughness": is_random(part.toughness) and needs_classes,
     }
     return [axis for axis, counts in inexact.items() if counts]
 
 
 def _shifted(levels: Levels, axis: str, by: int) -> Levels:
     return levels._replace(**{axis: getattr(levels, axis) + by})
+
+
+def _thinned(flights: Array) -> Array:
+    return flights[np.unique(np.linspace(0, len(flights) - 1, _MOST_COMPARED).round().astype(int))]
 
 
 def _difference(fine: Population, coarse: Population, flights: Any) -> float:
@@ -152,7 +158,13 @@ def _difference(fine: Population, coarse: Population, flights: Any) -> float:
 
 
 def integrate(
-    parts: Sequence[Part], schedule: Schedule, end: int, *, start: int = 0, asked: Sequence[int] = ()
+    parts: Sequence[Part],
+    schedule: Schedule,
+    end: int,
+    *,
+    start: int = 0,
+    asked: Sequence[int] = (),
+    slack: float = 1.0,
 ) -> History:
     """The flights after `start` and up to `end`; those `asked` for are never interpolated.
 
@@ -166,21 +178,24 @@ def integrate(
         return populations[levels]
 
     levels, axes = Levels(), _axes(parts[0], schedule)
-    tolerance = TOLERANCE * _slack(population_at(levels))
+    slack = ROUGH if len(parts) > 1 else slack
     stretches, is_filled = stretches_of(schedule, start, end, asked), False
     while True:
-        population, flights = population_at(levels), np.concatenate(stretches)
-        errors = {axis: _difference(population, population_at(_shifted(levels, axis, -1)), flights) for axis in axes}
+        population = population_at(levels)
+        flights = np.union1d(np.concatenate([_thinned(stretch) for stretch in stretches]), list(asked)).astype(int)
+        # Each axis is coarsened on top of those before it, which makes each comparison cheaper than the last.
+        errors, finer = {}, levels
+        for axis in axes:
+            coarser = _shifted(finer, axis, -1)
+            errors[axis], finer = _difference(population_at(finer), population_at(coarser), flights), coarser
         error = sum(errors.values())
         refinable = [axis for axis in axes if getattr(levels, axis) < getattr(_FINEST, axis)]
         worst = max(refinable, key=errors.__getitem__, default=None)
         can_afford = sum(levels) - sum(Levels()) < _MOST_LEVELS_ADDED
-        if error > tolerance and worst and errors[worst] > error / 10 and can_afford:
+        if error > TOLERANCE * slack and worst and errors[worst] > error / 10 and can_afford:
             levels, is_filled = _shifted(levels, worst, +1), False
         elif is_filled:
-            return History(
-                population, levels, tuple(stretches), error + BETWEEN_FLIGHTS * _slack(population) + UNREFINED
-            )
+            return History(population, levels, tuple(stretches), error + BETWEEN_FLIGHTS * slack + UNREFINED)
         else:
             fresh = stretches_of(schedule, start, end, asked)
-            stretches, is_filled = [flights_to_integrate(population, stretch) for stretch in fresh], True
+            stretches, is_filled = [flights_to_integrate(population, stretch, slack) for stretch in fresh], True

@@ -38,8 +38,7 @@ def _toughness(case: "Risk") -> Any:
 
 def median_model(case: "Risk", values: Mapping[str, Any] | None = None) -> Model:
     """The case's model with each random input at its median, unless it is among `values`."""
-    medians = {entry.path: median_of(entry.distribution) for entry in random_inputs(case)}
-    return Model.of(with_values(case, medians | dict(values or {})))
+    return Model.of(case.at_medians()).with_values(values or {})
 
 
 def meets_maximum_each_flight(case: "Risk") -> bool:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cracklife.analyses.risk.inspection import Inspection, Schedule
-from cracklife.analyses.risk.integration import History, flights_to_integrate, integrate, probes
+from cracklife.analyses.risk.integration import ROUGH, History, flights_to_integrate, integrate, probes
 from cracklife.analyses.risk.part import Part
 from cracklife.analyses.risk.population import Population
 from cracklife.analyses.risk.sections import Plan
@@ -40,7 +40,7 @@ class Planner:
         """The first flight after the last inspection, up to `end`, whose risk is above the limit."""
         flights = probes(population.since, end)
         if self.is_thorough:
-            flights = flights_to_integrate(population, flights)
+            flights = flights_to_integrate(population, flights, 1.0)
         below = population.since
         while (is_above := population.totals(flights).sfpof > self.limit).any():
             index = int(is_above.argmax())
@@ -151,26 +151,33 @@ def plan_inspections(
     parts: Sequence[Part], fixed: Schedule, method: Inspection, plan: Plan, limit: float, end: int, asked: Sequence[int]
 ) -> Planned:
     """A plan counts only once the full calculation, refined for that very plan, finds no flight above the limit."""
-    asked = (*asked, plan.service_flights)
-    uninspected = integrate(parts, fixed, end, asked=asked)
-    since = fixed[-1][0] if fixed else 0
-    above = np.flatnonzero(uninspected.sfpof[: plan.service_flights] > limit)
-    if not above.size or above[0] < since:
-        attempt = Attempt((), int(above[0]) + 1 if above.size else None)
-        return Planned(attempt, _verdict(attempt, plan, limit, since), uninspected, uninspected)
+    asked, since = (*asked, plan.service_flights), fixed[-1][0] if fixed else 0
 
-    start, levels, target = uninspected.population, uninspected.levels, limit
-    for round_number in range(_MOST_ROUNDS):
-        planner = Planner(start, method, plan, target, is_thorough=round_number > 0)
-        attempt = planner.evenly() if plan.fixed_interval else planner.latest()
-        if attempt.fails_at is not None:
+    def in_full(flights: Sequence[int]) -> History:
+        return integrate(parts, (*fixed, *((flight, method) for flight in flights)), end, asked=asked)
+
+    def first_above(history: History) -> int | None:
+        above = np.flatnonzero(history.sfpof[: plan.service_flights] > limit)
+        return int(above[0]) + 1 if above.size else None
+
+    uninspected = integrate(parts, fixed, end, asked=asked, slack=ROUGH)
+    rough = uninspected.sfpof[: plan.service_flights] / limit
+    # It may be that no inspection is needed, or that none comes in time; the rough curve cannot settle that.
+    if rough.max() < 1.1 or rough[: since or 1].max() > 0.9:
+        uninspected = in_full(())
+        if (above := first_above(uninspected)) is None or above <= since:
+            attempt = Attempt((), above)
             return Planned(attempt, _verdict(attempt, plan, limit, since), uninspected, uninspected)
-        history = integrate(parts, (*fixed, *((flight, method) for flight in attempt.flights)), end, asked=asked)
-        highest = history.sfpof[: plan.service_flights].max()
-        if highest <= limit:
+
+    start, target = uninspected.population, limit
+    for round_number in range(_MOST_ROUNDS):
+        planner = Planner(start, method, plan, target, is_thorough=round_number > 1)
+        attempt = planner.evenly() if plan.fixed_interval else planner.latest()
+        history = in_full(attempt.flights if attempt.fails_at is None else ())
+        if attempt.fails_at is not None or first_above(history) is None:
             return Planned(attempt, _verdict(attempt, plan, limit, since), history, uninspected)
-        if history.levels != levels and not round_number:
-            start, levels = history.population.stages()[len(fixed)], history.levels
-        else:
-            target *= max(limit / highest, 0.98) * (1 - 0.001 * 2**round_number)
+        # First plan again as finely as the check was made; only then aim below the limit.
+        start = history.population.stages()[len(fixed)]
+        if round_number:
+            target *= 1 - 0.0005 * 2**round_number
     raise CracklifeError("the planner and the full calculation did not come to agree; give `after_flights` yourself")

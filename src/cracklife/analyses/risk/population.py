@@ -2,15 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from cracklife.analyses.risk.cohort import Cells, Cohort, RateClass, cracks_on
-from cracklife.analyses.risk.hazard import NEGLIGIBLE, Fates, Hazard
+from cracklife.analyses.risk.hazard import Fates, Hazard
 from cracklife.analyses.risk.inspection import Inspection, Schedule
 from cracklife.analyses.risk.part import HARMFUL_TAIL, HARMLESS_TAIL, Classes, Levels, Part, classes_of, is_random
+from cracklife.analyses.risk.survival import NEGLIGIBLE
 from cracklife.analyses.risk.track import Track
+from cracklife.engine.workers import spread
 from cracklife.schema.kinds import Array
 
 _NO_AGES = np.empty(0)
@@ -52,14 +55,15 @@ class Kin:
     """For Lincoln's form: the share of each class that was past the end of a track at the last inspection."""
 
     def joined_by(self, flaw: Any, flight: int, parts: Array, parts_if_none_failed: float) -> "Kin":
-        if max(parts.sum(), parts_if_none_failed) < NEGLIGIBLE:
+        joining = max(parts.sum(), parts_if_none_failed * self.toughness.weights.sum())
+        if joining <= NEGLIGIBLE:
             return self
         growth, cohorts = self.part.growth, list(self.cohorts)
         toughness = float(self.toughness.values[0]) if growth.follows_toughness else None
-        for track in growth.tracks(flaw, 2**self.levels.bands, toughness):
+        for track in growth.tracks(flaw, 4 * 2**self.levels.bands, toughness):
             if track not in self.hazards:
                 self.hazards[track] = Hazard(self.part, track, self.toughness, self.levels.sizes)
-            for cracks in cracks_on(track, flaw, self.rates, self.levels.sizes):
+            for cracks in cracks_on(track, flaw, self.rates, self.levels.sizes, NEGLIGIBLE / joining):
                 cohorts.append(Cohort(cracks, self.hazards[track], flight, parts, parts_if_none_failed))
         return replace(self, cohorts=tuple(cohorts))
 
@@ -164,15 +168,17 @@ class Population:
         """An array by kin, field of `Totals` and flight."""
         flights, columns = np.asarray(flights, int).tolist(), {}
         for stage in reversed(self.stages()):
-            own = {flight for flight in flights if flight > stage.since} - columns.keys()
+            since = stage.since
+            own = {flight for flight in flights if flight > since} - columns.keys()
             stage._integrate(sorted(own - stage._known.keys()))
             columns.update({flight: stage._known[flight] for flight in own})
-        return np.stack([columns[flight] for flight in flights], axis=2)
+        return np.moveaxis(np.array([columns[flight] for flight in flights]), 0, 2)
 
     def _integrate(self, flights: list[int]) -> None:
         for start in range(0, len(flights), _FLIGHTS_AT_ONCE):
             batch = flights[start : start + _FLIGHTS_AT_ONCE]
-            totals = np.array([kin.totals(np.array(batch, float), self.done) for kin in self.kin])
+            of_kin = partial(Kin.totals, flights=np.array(batch, float), done=self.done)
+            totals = np.array(list(spread(of_kin, self.kin, local=True)))
             self._known.update(zip(batch, np.moveaxis(totals, 2, 0), strict=True))
 
     def totals(self, flights: Any) -> Totals:

@@ -67,7 +67,8 @@ class RiskAsk(Section):
 class RiskSimulation(Simulation):
     """How to sample the random inputs that are not integrated."""
 
-    method: Literal["importance-sampling", "sobol", "monte-carlo"] = "importance-sampling"
-    """Importance sampling seeks out the values that shorten the life; the others suit only high risks."""
+    method: Literal["exact", "importance-sampling", "sobol", "monte-carlo"] = "importance-sampling"
+    """With "exact" nothing may be sampled. Importance sampling seeks out the values that shorten the life; the last
+    two suit only high risks."""
     samples: int | None = Field(default=None, ge=16, le=MAX_SAMPLED_PARTS)
     """The number of samples, each of which is integrated over flaw, toughness and peak; 256 if left out."""

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from cracklife.analyses.model_summary import summary_of
 from cracklife.analyses.risk import answer as out
 from cracklife.analyses.risk.case import Risk
 from cracklife.analyses.risk.cautions import input_cautions, result_cautions
@@ -14,10 +15,10 @@ from cracklife.analyses.risk.customary import customary_flights, half_lives, med
 from cracklife.analyses.risk.findings import Findings, Posterior, updated
 from cracklife.analyses.risk.fleet import Fleet, fleet_risk
 from cracklife.analyses.risk.inspection import MAX_FLIGHTS, Inspection
-from cracklife.analyses.risk.integration import History, cumulative_of, integrate
+from cracklife.analyses.risk.integration import ROUGH, History, cumulative_of, integrate
 from cracklife.analyses.risk.intervals import detected_intervals, flight_intervals
 from cracklife.analyses.risk.part import Part, at_score
-from cracklife.analyses.risk.parts import DEFAULT_SAMPLES, part_of, parts_of
+from cracklife.analyses.risk.parts import DEFAULT_SAMPLES, median_model, part_of, parts_of
 from cracklife.analyses.risk.planning import MOST_PLANNED, plan_inspections
 from cracklife.analyses.risk.sections import Plan, RiskSimulation
 from cracklife.analyses.risk.sizes import sizes_found, sizes_in_service, sizes_of
@@ -66,7 +67,10 @@ def _customary(case: Risk, plan: Plan, method: Inspection, parts: Sequence[Part]
     flights = customary_flights(first, interval, plan, case.schedule[-1][0] if case.schedule else 0, MOST_PLANNED)
     history = None
     if flights is not None:
-        history = integrate(parts, (*case.schedule, *((flight, method) for flight in flights)), plan.service_flights)
+        schedule = (*case.schedule, *((flight, method) for flight in flights))
+        history = integrate(parts, schedule, plan.service_flights, slack=ROUGH)
+        if abs(history.sfpof.max() / case.ask.limit - 1) < history.error:
+            history = integrate(parts, schedule, plan.service_flights)
     return out.CustomaryPlan(
         detectable=method.detectable,
         first=first,
@@ -136,7 +140,9 @@ def _inspections(history: History, is_sampled: bool) -> list[out.InspectionRow]:
 
 def _sampling(case: Risk, history: History, intervals: dict[str, Any], warnings: list[str]) -> dict[str, Any]:
     if not case.sampled_paths:
-        return {"method": "integration"}
+        if case.simulation not in (None, RiskSimulation(method="exact")):
+            warnings.append("Every random input here is integrated, so [simulation] was not used.")
+        return {"method": "exact"}
     simulation, worst = case.simulation or RiskSimulation(), history.sfpof.argmax()
     if intervals["sfpof"][worst, 1] > (1 + _WIDE_INTERVAL) * history.sfpof[worst]:
         warnings.append(
@@ -181,13 +187,15 @@ def solve(case: Risk) -> out.RiskAnswer:
             scale_interval=(low, high),
             flaws_before=sizes_of(case.crack.a),
             flaws_after=sizes_of(posterior.flaws),
-            before=_curve(integrate(before, history.population.done, end)),
+            before=_curve(integrate(before, history.population.done, end, slack=ROUGH)),
         )
         if abs(math.log(median)) > _CONFLICT_SIGMAS * case.findings.scale_sigma > 0:
             warnings.append("The findings are at odds with crack.a and scale_sigma; check the growth model as well.")
     if case.fleet:
         extras["fleet"], fleet_error = _fleet(case, case.fleet, parts[0].flaw, history)
         error = max(error, fleet_error)
+        if case.plan and any(each.flights_to_limit is not None for each in extras["fleet"].aircraft):
+            warnings.append("The plan is for one part of severity 1; with it, some aircraft still pass the limit.")
         if case.plan and max(case.fleet.flown) + case.fleet.horizon > case.plan.service_flights:
             warnings.append("Some aircraft fly beyond plan.service_flights, where no inspection is planned.")
 
@@ -196,6 +204,7 @@ def solve(case: Risk) -> out.RiskAnswer:
     above = np.flatnonzero(sfpof > case.ask.limit)
     return out.RiskAnswer(
         relative_error=error,
+        model=None if case.curve else summary_of(median_model(case)),
         limit=case.ask.limit,
         highest_sfpof=sfpof.max(),
         first_above_limit=int(above[0]) + 1 if above.size else None,

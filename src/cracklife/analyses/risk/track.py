@@ -31,6 +31,8 @@ class Track:
     flaws: Array
     flaw_ages: Array
     """The age of each of `flaws`. Smaller and larger ones join at the first and the last of these ages."""
+    flaw_shares: Array | None = None
+    """The share that it takes of each of `flaws`, where other tracks take the rest."""
     grows: bool = True
     """False for flaws that stay as they are; `ages` then only tells them apart."""
     _misses: dict[int, tuple[Inspection, Array, Array]] = field(default_factory=dict, init=False, repr=False)
@@ -40,6 +42,9 @@ class Track:
 
     def age_at(self, sizes: Any, measure: str = "a") -> Array:
         return np.interp(sizes, np.maximum.accumulate(getattr(self, measure)), self.ages)
+
+    def share_taken(self, births: Array) -> Any:
+        return 1.0 if self.flaw_shares is None else np.interp(births, self.flaw_ages, self.flaw_shares)
 
     def log_miss(self, inspection: Inspection, ages: Array) -> Array:
         """The logarithm of the probability that an inspection leaves a crack of each age in place."""

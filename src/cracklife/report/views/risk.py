@@ -55,13 +55,23 @@ def _plan_facts(plan: PlanFound) -> Iterator[Fact]:
         yield Fact("Customary plan", _listed(customary.after_flights), note=note)
 
 
+def _fleet_facts(fleet: FleetRisk) -> Iterator[Fact]:
+    yield Fact("Expected failures in the fleet", fleet.expected_failures, note=f"in {fleet.horizon} more flights each")
+    yield Fact("Expected findings in the fleet", fleet.expected_findings)
+    passing = sum(each.flights_to_limit is not None for each in fleet.aircraft)
+    yield Fact("Aircraft that pass the limit", passing, note="over all their locations")
+    yield Fact("Inspect first", ", ".join(fleet.inspect_first))
+
+
 def _facts(answer: RiskAnswer) -> Iterator[Fact]:
     if answer.plan:
         yield from _plan_facts(answer.plan)
+    if answer.fleet:
+        yield from _fleet_facts(answer.fleet)
     worst = int(np.argmax(answer.every_flight.sfpof)) + 1
     sampled = answer.sampled_curve
     interval = sampled.sfpof_interval[sampled.flight.index(worst)] if sampled and sampled.sfpof_interval else None
-    yield Fact("Highest sfpof", answer.highest_sfpof, interval=interval, note=f"in flight {worst}")
+    yield Fact("Highest sfpof", answer.highest_sfpof, interval=interval, note=f"of one part, in flight {worst}")
     limit = f"the limit is {number_text(answer.limit)}"
     yield Fact("First flight above the limit", answer.first_above_limit or "none", note=limit)
     last = max(answer.rows, key=lambda row: row.flight)
@@ -70,12 +80,6 @@ def _facts(answer: RiskAnswer) -> Iterator[Fact]:
         yield Fact(
             "Factor on flaw size", answer.update.scale, interval=answer.update.scale_interval, note="from the findings"
         )
-    if fleet := answer.fleet:
-        yield Fact(
-            "Expected failures in the fleet", fleet.expected_failures, note=f"in {fleet.horizon} more flights each"
-        )
-        yield Fact("Expected findings in the fleet", fleet.expected_findings)
-        yield Fact("Inspect first", ", ".join(fleet.inspect_first))
     yield Fact(
         "Integration error", float(f"{answer.relative_error:.2g}"), note="relative; an estimate for the worst flight"
     )
@@ -223,4 +227,5 @@ def view(answer: RiskAnswer) -> View:
         sheets=list(_sheets(answer)),
         snippets=[Snippet("The plan, for [inspection]", f"after_flights = [{_listed(planned)}]\n")] if planned else [],
         method=method,
+        sources=answer.model.sources if answer.model else (),
     )

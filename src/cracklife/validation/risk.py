@@ -1,0 +1,74 @@
+"""Risk per flight against closed forms and plain quadrature, for the Paris law in an infinite plate."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr
+
+from cracklife.api import run
+from cracklife.schema.kinds import Array
+from cracklife.validation.evidence import Evidence
+
+CLOSED_FORM = "the Paris law in an infinite plate, in closed form"
+QUADRATURE = "the trapezoid rule over flaw and toughness, with growth in closed form"
+STRESS, COEFFICIENT, CYCLES = 100.0, 1e-10, 1000
+FLAW, FLAW_SIGMA, TOUGHNESS, TOUGHNESS_SD, POD, POD_SIGMA = 0.4, 0.5, 35.0, 3.0, 2.0, 0.5
+# a^−½, with a in mm, falls by this much in every flight.
+_FALL = 500 * COEFFICIENT * (STRESS * math.sqrt(math.pi / 1000)) ** 3 * CYCLES
+
+
+def _plate(toughness: Any, flights: list[int], **sections: Any) -> Any:
+    law = {"type": "paris", "C": COEFFICIENT, "n": 3, "rate_unit": "m/cycle", "k_unit": "MPa*m^0.5"}
+    case = {
+        "analysis": "risk",
+        "material": {"law": law, "toughness": toughness},
+        "geometry": {"type": "centre-crack"},
+        "crack": {"a": {"dist": "lognormal", "median": f"{FLAW} mm", "sigma": FLAW_SIGMA}},
+        "loading": {"max": f"{STRESS} MPa", "R": 0},
+        "flight": {"cycles": CYCLES},
+        "ask": {"flights": flights},
+    }
+    return run(case | sections)
+
+
+def _score_that_just_lasts(toughness: Any, flights: int) -> Array:
+    critical = 1000 / math.pi * (toughness / STRESS) ** 2
+    return np.log((critical**-0.5 + _FALL * flights) ** -2 / FLAW) / FLAW_SIGMA
+
+
+def _cumulative(flights: int, inspections: list[int]) -> float:
+    """The flaws that fail between two inspections are those that all the earlier ones missed."""
+    scores = np.linspace(-9, 6, 151)
+    toughness, total = (TOUGHNESS + TOUGHNESS_SD * scores)[:, None], 0.0
+    largest = np.full_like(toughness, 12.0)
+    for done, end in enumerate([*inspections, flights]):
+        smallest = _score_that_just_lasts(toughness, end)
+        flaw_scores = smallest + (largest - smallest) * np.linspace(0, 1, 2001)
+        density = np.exp(-(flaw_scores**2 + scores[:, None] ** 2) / 2) / (2 * math.pi)
+        for flight in inspections[:done]:
+            size = ((FLAW * np.exp(FLAW_SIGMA * flaw_scores)) ** -0.5 - _FALL * flight) ** -2
+            density *= ndtr(-np.log(size / POD) / POD_SIGMA)
+        total += np.trapezoid(np.trapezoid(density, flaw_scores), scores)
+        largest = smallest
+    return float(total)
+
+
+def evidence() -> Iterable[Evidence]:
+    for row in _plate(f"{TOUGHNESS} MPa*m^0.5", [6, 30, 60]).rows:
+        expected = float(ndtr(-_score_that_just_lasts(TOUGHNESS, row.flight)))
+        claim = f"Cumulative risk by flight {row.flight}, random flaw"
+        yield Evidence("verification", claim, CLOSED_FORM, expected, row.cumulative, relative=0.003)
+
+    toughness = {"dist": "normal", "mean": f"{TOUGHNESS} MPa*m^0.5", "sd": f"{TOUGHNESS_SD} MPa*m^0.5"}
+    pod = {"median": f"{POD} mm", "sigma": POD_SIGMA}
+    for inspections in [30], [12, 24, 36, 48]:
+        (row,) = _plate(toughness, [60], inspection={"after_flights": inspections, "pod": pod, "repair": "retire"}).rows
+        cumulative, before = _cumulative(60, inspections), _cumulative(59, inspections)
+        name = f"random flaw and toughness, inspected after {', '.join(map(str, inspections))}"
+        yield Evidence(
+            "verification", f"Cumulative risk, {name}", QUADRATURE, cumulative, row.cumulative, relative=0.005
+        )
+        sfpof = (cumulative - before) / (1 - before)
+        yield Evidence("verification", f"sfpof, {name}", QUADRATURE, sfpof, row.sfpof, relative=0.005)

@@ -1,0 +1,100 @@
+"""At high risk, the integration against flying 200,000 parts flight by flight."""
+
+import numpy as np
+import pytest
+from risk.panel import K_UNIT, POD, gumbel, lognormal, normal, pod, run, simulate
+from scipy import stats
+
+import cracklife
+
+TOUGHNESS = stats.norm(35, 3)
+
+
+def assert_agrees(result, flown, names=("cumulative", "lincoln")):
+    assert flown["cumulative"][-1] > 0.03
+    for name in names:
+        ours = np.array(getattr(result.every_flight, name))
+        assert np.all(np.abs(ours - flown[name]) < 4 * np.sqrt((ours + 1e-5) / flown["count"]) + 0.002 * ours), name
+    assert [row.detected for row in result.inspections] == pytest.approx(flown["detected"], abs=0.004)
+    assert [row.sizes.quantiles[1].size for row in result.inspections] == pytest.approx(flown["median_found"], rel=0.02)
+    sizes = result.rows[-1].sizes
+    assert sizes.exceedance == pytest.approx([np.mean(flown["sizes"] > size) for size in sizes.size], abs=0.006)
+    assert result.rows[-1].in_service == pytest.approx(len(flown["sizes"]) / flown["count"], abs=0.004)
+
+
+def test_repairs_of_repairs_keep_the_toughness_and_the_rate():
+    flaw = stats.lognorm(0.6, scale=3)
+    result = run(
+        {"crack.a": lognormal(3, 0.6), "material.rate_factor": lognormal(1, 0.3, ""), "ask.flights": [16]},
+        flight={"cycles": 3000, "peak_stress": gumbel(130, 15)},
+        inspection={"after_flights": [4, 8, 12], "pod": POD, "probability": 0.7, "repair": lognormal(3, 0.6)},
+    )
+    inspections = dict.fromkeys((4, 8, 12), (lambda size: 0.7 * pod(size), flaw))
+    peak, rate = stats.gumbel_r(130, 15), stats.lognorm(0.3, scale=3)
+    assert_agrees(result, simulate(16, flaw, TOUGHNESS, peak=peak, rate=rate, inspections=inspections))
+
+
+def test_a_different_method_at_each_inspection():
+    table = {"a [mm]": [1, 4, 4, 10], "pod": [0.1, 0.4, 0.6, 0.9]}
+    result = run(
+        {"crack.a": lognormal(3, 0.6), "crack.final": "30 mm", "flight.cycles": 3000, "ask.flights": [20]},
+        inspection=[
+            {"after_flights": [4], "pod": {"data": table}, "repair": "6 mm"},
+            {"after_flights": [8], "pod": {"dist": "log-logistic", "a50": "8 mm", "a90": "20 mm"}, "repair": "retire"},
+            {"after_flights": [12], "pod": POD, "smallest": "9 mm", "repair": lognormal(4, 0.3)},
+        ],
+    )
+    inspections = {
+        4: (lambda size: np.interp(size, table["a [mm]"], table["pod"], left=0), 6.0),
+        8: (lambda size: 1 / (1 + (8 / size) ** (np.log(9) / np.log(2.5))), None),
+        12: (lambda size: pod(size) * (size >= 9), stats.lognorm(0.3, scale=4)),
+    }
+    flown = simulate(20, stats.lognorm(0.6, scale=3), TOUGHNESS, rate=3.0, inspections=inspections, final=30)
+    assert_agrees(result, flown)
+
+
+GROWTH = {"flights": [0, 10, 14, 30, 40], "a [mm]": [1, 2, 2, 8, 20]}
+HUMPED = {"a [mm]": [1, 3, 3, 4, 6, 20], "k_per_stress [m^0.5]": [0.1, 0.2, 0.27, 0.33, 0.15, 0.4]}
+
+
+def along_the_table(size, rate):
+    """The size stands in for the age here, so the table's flat part is given a slope too slight to matter."""
+    sizes = np.array([1, 2 - 1e-7, 2, 8, 20])
+    return np.interp(np.interp(size, sizes, GROWTH["flights"]) + rate, GROWTH["flights"], sizes)
+
+
+@pytest.mark.parametrize(
+    ("peak_stress", "peak"), [(gumbel(90, 8), stats.gumbel_r(90, 8)), ("100 MPa", 100.0)], ids=["random", "fixed"]
+)
+def test_tables_with_steps_a_hump_in_k_and_flaws_below_the_first_row(peak_stress, peak):
+    pace = 0.2
+    result = cracklife.run(
+        {
+            "analysis": "risk",
+            "material": {"toughness": normal(35, 3, K_UNIT), "rate_factor": pace},
+            "curve": {"growth": {"data": GROWTH}, "k_per_stress": {"data": HUMPED}},
+            "crack": {"a": lognormal(3, 0.7)},
+            "flight": {"peak_stress": peak_stress},
+            "inspection": {"after_flights": [25], "pod": POD, "probability": 0.5, "repair": lognormal(2, 0.5)},
+            "ask": {"flights": [60]},
+        }
+    )
+    flown = simulate(
+        60,
+        stats.lognorm(0.7, scale=3),
+        TOUGHNESS,
+        peak=peak,
+        rate=pace,
+        inspections={25: (lambda size: 0.5 * pod(size), stats.lognorm(0.5, scale=2))},
+        final=20,
+        step=along_the_table,
+        k=lambda size: np.interp(size, *HUMPED.values()),
+    )
+    # A fixed peak breaks the part at the very top of the hump, which the simulation may step over.
+    if peak == 100.0:
+        assert result.rows[0].cumulative == pytest.approx(flown["cumulative"][-1], rel=0.06)
+        assert result.rows[0].cumulative > flown["cumulative"][-1]
+        assert result.every_flight.cumulative[0] == pytest.approx(flown["cumulative"][0], rel=0.04)
+    else:
+        assert_agrees(result, flown)
+    assert any("below the growth table's first size" in warning for warning in result.warnings)
