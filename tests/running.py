@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import pytest
 
-from cracklife.cli import main
+from cracklife.cli import invoke
 
 PLATE = """\
 analysis = "growth"
@@ -56,7 +56,7 @@ def command(*arguments):
     """Run the command line in this process."""
     out, err = io.StringIO(), io.StringIO()
     with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err), pytest.raises(SystemExit) as ended:
-        main([str(argument) for argument in arguments])
+        invoke([str(argument) for argument in arguments])
     return Ran(ended.value.code, out.getvalue(), err.getvalue())
 
 

@@ -1,5 +1,6 @@
 """The command line. Each command imports what it needs when it runs, so that `--help` is quick."""
 
+import gc
 import logging
 import os
 import sys
@@ -12,6 +13,8 @@ from cracklife.cli.terminal import BAD_INPUT, FAILED, notices, say
 from cracklife.errors import CracklifeError, InputError
 
 DEBUG_VARIABLE = "CRACKLIFE_DEBUG"
+# Young objects are collected about as usual, so that no dead array lingers; only full collections become rare.
+COLLECTION_THRESHOLDS = (2000, 10, 100)
 
 
 def _status_after(error: BaseException) -> int:
@@ -29,7 +32,8 @@ def _status_after(error: BaseException) -> int:
     return FAILED
 
 
-def main(arguments: Sequence[str] | None = None) -> NoReturn:
+def invoke(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Run a command, and exit with its status."""
     debugging = bool(os.environ.get(DEBUG_VARIABLE))
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
@@ -42,3 +46,16 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
             traceback.print_exc()
         sys.exit(_status_after(error))
     sys.exit(0)
+
+
+def main() -> NoReturn:
+    """`invoke`, in a process that is ours alone.
+
+    The imports make a great many objects that live to the end. Searching them for cycles, again and again at the
+    start and once more at the exit, would take about a quarter of a small run.
+    """
+    gc.set_threshold(*COLLECTION_THRESHOLDS)
+    try:
+        invoke()
+    finally:
+        gc.freeze()
