@@ -158,6 +158,6 @@ def _curve(model: Model, path: Curve) -> GrowthCurve:
     if continued.any():
         stage = Stage(model, model.geometry.continued())
         columns[:, continued] = _strengths(stage, path.a[continued], path.c[continued])
-    k_max_a, k_max_c, strength = columns.tolist()
+    k_max_a, k_max_c, strength = map(tuple, columns.tolist())
     sizes = {name: getattr(path, name).tolist() for name in ("cycles", "a", "c", "through")}
     return GrowthCurve(**sizes, k_max_a=k_max_a, k_max_c=k_max_c, residual_strength=strength)

@@ -64,7 +64,7 @@ def grow_shuffled(model: Model, seeds: Any) -> Outcomes:
         return _in_batches(model, TOLERANCE, np.asarray(seeds, float))
     moving = {path: np.broadcast_to(values, arrested.shape)[~arrested] for path, values in model.arrays().items()}
     drawn = _in_batches(model.with_values(moving), TOLERANCE, np.asarray(seeds, float)[~arrested])
-    columns = {}
+    columns: dict[str, Any] = {}
     for name in ("cycles", "a", "c", "through", "reason"):
         columns[name] = np.broadcast_to(getattr(plain, name), arrested.shape).copy()
         columns[name][~arrested] = getattr(drawn, name)

@@ -4,9 +4,18 @@ import csv
 import math
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
 from cracklife.engine.evaluate import k_per_load
-from cracklife.mechanics.geometries import GEOMETRIES, CentreCrack, CompactTension, EdgeCrack, EmbeddedCrack, Geometry
+from cracklife.mechanics.geometries import (
+    CentreCrack,
+    CompactTension,
+    CornerCrack,
+    EdgeCrack,
+    EmbeddedCrack,
+    Geometry,
+    SurfaceCrack,
+)
 from cracklife.validation.evidence import Evidence
 
 _FITTED = "The fitted equation lies mostly above these values, which gives shorter lives."
@@ -29,8 +38,8 @@ def evidence() -> Iterable[Evidence]:
 
 def _factor(crack: str, load: str, aspect: float, depth: float, tip: int) -> float:
     """F in K = S √(πa/Q) F."""
-    components = {} if load == "tension" else {"tension": 0, "bending": 1}
-    plate = GEOMETRIES[f"{crack}-crack"](thickness="1 mm", **components)
+    components: dict[str, Any] = {} if load == "tension" else {"tension": 0, "bending": 1}
+    plate = {"surface": SurfaceCrack, "corner": CornerCrack}[crack](thickness="1 mm", **components)
     return _beta(plate, depth, depth / aspect, tip) * math.sqrt(1 + 1.464 * min(aspect, 1 / aspect) ** 1.65)
 
 

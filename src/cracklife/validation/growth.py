@@ -16,9 +16,10 @@ from cracklife.mechanics.laws import Forman, Paris
 from cracklife.mechanics.loads import ConstantAmplitude, CycleList
 from cracklife.mechanics.loads.rainflow import count_cycles
 from cracklife.mechanics.material import Material
+from cracklife.mechanics.retardation import Willenborg
 from cracklife.validation.evidence import Evidence
 
-_UNITS = {"rate_unit": "m/cycle", "k_unit": "MPa*m^0.5"}
+_UNITS: dict[str, Any] = {"rate_unit": "m/cycle", "k_unit": "MPa*m^0.5"}
 _TOUGHNESS = 35.0
 
 
@@ -47,7 +48,7 @@ def _two_tips() -> Iterator[Evidence]:
     coupon = SurfaceCrack(width="25 mm", thickness="8 mm")
     crack, loading = Crack(a="0.2 mm", final="4 mm"), ConstantAmplitude(max="380 MPa", R=0.1)
 
-    def slopes(a: float, length_and_life: Any) -> list[float]:
+    def slopes(a: float, length_and_life: Any) -> list[Any]:
         rate_a, rate_c = (1e3 * 10**-10.026 * (342 * k) ** 2.9051 for k in k_per_load(coupon, a, length_and_life[0]))
         return [rate_c / rate_a, 1 / rate_a]
 
@@ -73,7 +74,7 @@ def _spectrum() -> Iterator[Evidence]:
     data = {"max [MPa]": [200, 130], "min [MPa]": [0, 0], "count": [1, 99]}
     expected = _willenborg_loop([200.0] + [130.0] * 99)
     for skips, words, tolerance in ((False, "every cycle", 1e-9), (True, "blocks skipped", 2e-3)):
-        loading = CycleList(data=data, retardation={"type": "willenborg", "shutoff": 3}, skip_blocks=skips)
+        loading = CycleList(data=data, retardation=Willenborg(shutoff=3), skip_blocks=skips)
         ours = grow(_plate(Paris(C=1e-10, n=3, **_UNITS), loading))[0].cycles
         yield Evidence("verification", f"Willenborg life, {words}", "a plain loop", expected, ours, relative=tolerance)
     counted = count_cycles([-2, 1, -3, 5, -1, 3, -4, 4, -2], repeated=False)

@@ -47,7 +47,7 @@ def ordered_block(lanes: Pointer, _: Pointer, __: Pointer, used: int) -> None:
 
 
 @formula
-def _mixed(bits: int) -> Any:
+def _mixed(bits: Any) -> Any:
     """The output function of Steele, Lea and Flood's SplitMix64."""
     z = np.uint64(bits) * np.uint64(0x9E3779B97F4A7C15)
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)

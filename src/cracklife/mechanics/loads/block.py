@@ -41,7 +41,7 @@ class Pattern:
     def levels(self) -> "Pattern":
         """Each different cycle once, with its whole count."""
         pairs, level_of = np.unique(self.max + 1j * self.min, return_inverse=True)
-        return Pattern(pairs.real.copy(), pairs.imag.copy(), np.bincount(level_of, self.count))
+        return Pattern(pairs.real.copy(), pairs.imag.copy(), np.bincount(level_of, self.count).astype(float))
 
     @cached_property
     def from_peak(self) -> "Pattern":
