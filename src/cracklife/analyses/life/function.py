@@ -19,7 +19,7 @@ SKIPPING_ERROR = 2e-3
 LONGEST_STOP = 1e9
 # Rough costs, in lives under constant amplitude.
 COST_OF_A_CYCLE = 0.02
-COST_OF_A_LEVEL = 5.0
+COST_OF_A_LEVEL = 20.0  # At one tip, for a law whose rate must be summed over the levels at every step.
 BLOCKS_RUN_WHEN_SKIPPING = 60
 BLOCKS_RUN_AT_THE_END = 10
 
@@ -89,7 +89,8 @@ class LifeFunction:
             return 1.0
         rows = block.cycles if model.loading.interaction else len(block.count)
         if skips_blocks(model) and model.loading.interaction is None:
-            levels = len(block.pattern.levels.count) if law is None or law.power is None else 1
+            tips = 2 if model.geometry.part_through else 1
+            levels = tips * len(block.pattern.levels.count) if law is None or law.power is None else 0
             return max(COST_OF_A_LEVEL * levels + COST_OF_A_CYCLE * BLOCKS_RUN_AT_THE_END * rows, 1.0)
         life = grow(model.with_values({"loading.skip_blocks": True})).cycles[0]
         blocks = life / block.cycles if np.isfinite(life) else BLOCKS_RUN_WHEN_SKIPPING
