@@ -110,7 +110,9 @@ def _rivals_warning(ranking: tuple[RankedFamily, ...]) -> Iterator[str]:
 
 def _warnings(case: "FitDistribution", sample: Sample, ranking: tuple[RankedFamily, ...]) -> Iterator[str]:
     best, seen = ranking[0], plotting_positions(sample)[1]
-    if best.p_value is not None and best.p_value < SIGNIFICANCE:
+    if best.p_value is None:
+        yield "The fit was not tested: there are too few exact values, or too small a share of them."
+    elif best.p_value < SIGNIFICANCE:
         yield f"Even the best family, {best.family}, fails the test of fit (p = {best.p_value:.2g}). See its plot."
     yield from _rivals_warning(ranking)
     if len(sample.exact) < len(sample) / 2:

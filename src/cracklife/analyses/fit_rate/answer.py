@@ -108,6 +108,7 @@ class RateAnswer(Answer):
     rows: tuple[SpecimenRow, ...]
     law_curves: tuple[LawCurve, ...]
     life_curve: LifeCurve | None
+    sources: tuple[str, ...]
     pooled_snippet: str
     snippet: str
     """The random law; the pooled one where there is none."""

@@ -77,8 +77,10 @@ class _Problem:
         """Each specimen weighs the same, and a life too long by some factor as much as one too short by it."""
         if not self.on_curves:
             return np.log(rates / specimen.rates[1]) / math.sqrt(len(rates) or 1)
-        cycles = specimen.cycles_from(rates)[1:]
-        return (cycles - specimen.cycles[1:]) / np.sqrt(cycles[-1] * specimen.life * len(cycles))
+        # To first order this is the error in cycles over the life. With shape and level apart, specimens that are
+        # faster or slower than the pooled law do not bend it.
+        cycles, shares = specimen.cycles_from(rates)[1:], specimen.cycles[1:] / specimen.life
+        return (cycles / cycles[-1] - shares + shares * np.log(cycles[-1] / specimen.life)) / math.sqrt(len(cycles))
 
     def left_out_steps(self, slopes: Array, residuals: Array) -> Array:
         """How far the unknowns would move without each specimen, or without each stretch of a lone one."""

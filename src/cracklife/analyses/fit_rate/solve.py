@@ -197,6 +197,7 @@ def solve(case: "FitRate") -> RateAnswer:
         rows=rows,
         law_curves=tuple(_law_curves(found, specimens)),
         life_curve=_life_curve(lives) if lives else None,
+        sources=(found.law.law.source, case.geometry.source),
         pooled_snippet=_snippet(found, specimens, found.pooled.constants),
         snippet=_random_snippet(found, specimens),
     )

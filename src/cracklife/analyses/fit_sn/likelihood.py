@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -18,7 +18,8 @@ from cracklife.schema.kinds import Array
 # A fan can close on one specimen and so reach any likelihood. A maximum with less than this share of the constant
 # scatter at some failure is taken for that.
 _COLLAPSED = 0.05
-_LIMIT_SLICES = 12
+_NO_SCATTER = 1e-6
+_LIMIT_SLICES = 10
 _MOST_LEVELS = 30
 
 
@@ -83,6 +84,9 @@ class CurveFit:
     lives: Lives
     form: _Form
     fit: RegressionFit
+    gain_of_fan: float = 0.0
+    """The log likelihood above that of constant scatter."""
+    _slices: dict[float, list[tuple[RegressionFit, float]]] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def log_likelihood(self) -> float:
@@ -127,16 +131,17 @@ class CurveFit:
                 low, high = (fit.sd_bound(self.lives.conditions, level)[0] for level in tails)
             else:
                 low, high = fit.interval(index, confidence)
+                low = 0.0 if name == "a" and self.gain_of_fan < fit.drop(confidence) else low
             found[name.replace("floor", "d")] = self._reported(name, low), self._reported(name, high)
         return found
 
     def _held_limits(self, level: float) -> Iterator[tuple[RegressionFit, float]]:
-        """Fits at fatigue limits across its interval, each with the part of the confidence that is left to spend."""
+        """Fits at fatigue limits across its interval, each with what it leaves of the normal score of `level`."""
         index, regression = self.form.names.index("fatigue_limit"), self.fit.regression
         count, freedom = self.fit.freedom
         names = tuple(name for name in self.form.names if name != "fatigue_limit")
         best = self.fit.parameters[index]
-        for end in self.fit.interval(index, abs(2 * level - 1)):
+        for end in self.fit.interval(index, 2 * level - 1):
             parameters = np.delete(self.fit.parameters, index)
             for share in np.sin(np.linspace(0, math.pi / 2, _LIMIT_SLICES) if math.isfinite(end) else ()):
                 form = replace(self.form, names=names, held_limit=best + share * (end - best))
@@ -145,7 +150,7 @@ class CurveFit:
                 t = math.sqrt(freedom * math.expm1(min(2 * max(self.fit.log_likelihood - height, 0) / count, 500)))
                 left = math.sqrt(max(ndtri(level) ** 2 - ndtri(stdtr(freedom, -t)) ** 2, 0))
                 if height > -math.inf:
-                    yield RegressionFit(held, parameters, height), float(ndtr(math.copysign(left, level - 0.5)))
+                    yield RegressionFit(held, parameters, height), left
 
     def log_life_bounds(self, conditions: Any, scores: Any, level: float) -> Array:
         """What mean + z·sd of log life stays under with confidence `level`; a row for each z of `scores`."""
@@ -153,7 +158,11 @@ class CurveFit:
         if "fatigue_limit" not in self.form.names:
             return self.fit.value_bound(conditions, scores, level)
         # Life is far from linear in the limit, and a load under its estimate need not be under the true one.
-        bounds = [fit.value_bound(conditions, scores, left) for fit, left in self._held_limits(level)]
+        upper = round(max(level, 1 - level), 12)
+        if upper not in self._slices:
+            self._slices[upper] = list(self._held_limits(upper))
+        side = math.copysign(1, level - 0.5)
+        bounds = [fit.value_bound(conditions, scores, ndtr(side * left)) for fit, left in self._slices[upper]]
         return np.max(bounds, axis=0) if level > 0.5 else np.min(bounds, axis=0)
 
     def lack_of_fit(self) -> float | None:
@@ -216,8 +225,8 @@ def _with_fan(constant: CurveFit) -> CurveFit:
     regression = replace(constant.fit.regression, moments=form.moments, lower=form.lower)
     a = sd / max(np.ptp(constant.moments(lives.conditions)[0][~lives.runout]), sd)
     shapes = ((0.3 * a, sd, 0.0), (-0.3 * a, sd, 0.0), (a, 0.5 * sd, 0.6 * sd**2), (a, -0.2 * sd, 0.8 * sd**2))
-    fans = [CurveFit(lives, form, fit) for fit in regression.maxima([*curve, *shape] for shape in shapes)]
-    for fan in fans:
+    for fit in regression.maxima([*curve, *shape] for shape in shapes):
+        fan = CurveFit(lives, form, fit, fit.log_likelihood - constant.fit.log_likelihood)
         if fan.moments(lives.conditions)[1][~lives.runout].min() > _COLLAPSED * sd:
             return fan
     raise FitError("its fan closes on single specimens; a fan needs repeated tests at each load")
@@ -232,6 +241,8 @@ def fit_curve(lives: Lives, life: str = "lognormal", *, fatigue_limit: bool = Fa
     sample = Sample(y, above=lives.runout)
     regression = Regression(STANDARDS[life], sample, lives.conditions, form.moments, form.lower, len(names))
     found = CurveFit(lives, form, regression.fit(_constant_starts(lives, form)))
+    if found.estimates["sd_log_life"] < _NO_SCATTER:
+        raise FitError("the lives lie exactly on it, so they show no scatter")
     found = _with_fan(found) if fan else found
     if not found.estimates["slope"] > 0:
         raise FitError("life does not fall as the load rises")

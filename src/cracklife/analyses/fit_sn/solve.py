@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 CURVE_POINTS = 60
 MOST_DEFAULT_ROWS = 12
 FEW_FAILURES_PER_PARAMETER = 4
+FEW_FOR_A_FAN = 20
 CLEARLY_LOWER_AIC = 6
 SIGNIFICANCE = 0.05
 _TAILS = (1 - CONFIDENCE) / 2, (1 + CONFIDENCE) / 2
@@ -40,8 +41,11 @@ def _described(curve: str, life: str, scatter: str) -> str:
 def _fit_every_form(case: "FitSN") -> tuple[CurveFit, tuple[ModelRank, ...]]:
     """The fit that was asked for, and the rank of every form."""
     fits, ranks = {}, []
+    asked = case.model.curve, case.model.life, case.model.scatter
     for curve, life, scatter in itertools.product(("power", "equivalent-stress"), STANDARDS, ("constant", "fan")):
         try:
+            if scatter == "fan" and (curve, life, scatter) != asked and (~case.lives.runout).sum() < FEW_FOR_A_FAN:
+                raise FitError(f"a fan is compared only from {FEW_FOR_A_FAN} failures on")
             fit = fit_curve(case.lives, life, fatigue_limit=curve != "power", fan=scatter == "fan")
         except FitError as error:
             ranks.append(ModelRank(curve=curve, life=life, scatter=scatter, failure=str(error)))
@@ -51,7 +55,6 @@ def _fit_every_form(case: "FitSN") -> tuple[CurveFit, tuple[ModelRank, ...]]:
                 ModelRank(curve=curve, life=life, scatter=scatter, log_likelihood=fit.log_likelihood, aic=fit.aic)
             )
     ranks.sort(key=lambda rank: math.inf if rank.aic is None else rank.aic)
-    asked = case.model.curve, case.model.life, case.model.scatter
     if asked not in fits:
         failure = next(rank.failure for rank in ranks if (rank.curve, rank.life, rank.scatter) == asked)
         best = ranks[0]

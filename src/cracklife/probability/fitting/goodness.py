@@ -11,7 +11,7 @@ from cracklife.schema.kinds import Array
 
 # Under the fitted family the statistic has all but its limiting distribution once this many values are exact.
 _ENOUGH_EXACT = 200
-_LARGEST_SAMPLE = 5000
+_LARGEST_SAMPLE = 2000
 _VALUES_PER_BATCH = 50_000
 # A bound further out in a tail than this would drown the sums in rounding.
 _FURTHEST_BOUND = 1e-5
@@ -71,26 +71,32 @@ def _unrounded(fitted: Fitted, rng: np.random.Generator) -> Array:
     return np.where(is_redrawn, distribution.ppf(low + (high - low) * rng.random(len(sample))), sample.values)
 
 
-def _limits(values: Array, is_bound: Any, chosen: Any, rng: np.random.Generator) -> Array:
-    """For the `chosen` specimens, the value at which each test would have been stopped.
+class _Stops:
+    """The value at which each specimen's test would have been stopped.
 
     A run-out shows its own. For a failure it is drawn from the Kaplan-Meier estimate of the stops beyond it.
     """
-    order = np.lexsort((is_bound, values))
-    at_risk = len(values) - np.arange(len(values))
-    hazard = np.cumsum(np.where(is_bound[order], -np.log1p(-(1 - 1e-15) / at_risk), 0.0))
-    reached = hazard[np.argsort(order)][chosen] + rng.exponential(size=chosen.shape)
-    drawn = np.append(values[order], np.inf)[np.searchsorted(hazard, reached)]
-    return np.where(is_bound[chosen], values[chosen], drawn)
+
+    def __init__(self, values: Array, is_bound: Any) -> None:
+        order = np.lexsort((is_bound, values))
+        at_risk = len(values) - np.arange(len(values))
+        self._hazard = np.cumsum(np.where(is_bound[order], -np.log1p(-(1 - 1e-15) / at_risk), 0.0))
+        self._own_hazard = self._hazard[np.argsort(order)]
+        self._rising, self._values, self._is_bound = np.append(values[order], np.inf), values, is_bound
+
+    def draw(self, chosen: Any, rng: np.random.Generator) -> Array:
+        reached = self._own_hazard[chosen] + rng.exponential(size=chosen.shape)
+        return np.where(
+            self._is_bound[chosen], self._values[chosen], self._rising[np.searchsorted(self._hazard, reached)]
+        )
 
 
-def _simulated(fitted: Fitted, rows: int, size: int, rng: np.random.Generator) -> Array:
+def _simulated(fitted: Fitted, stops: tuple[_Stops, _Stops], rows: int, size: int, rng: np.random.Generator) -> Array:
     """The statistics of samples that are censored as the measured one is, without those that cannot be fitted."""
     sample = fitted.sample
     everyone = np.broadcast_to(np.arange(size), (rows, size))
     chosen = everyone if size == len(sample) else rng.integers(len(sample), size=(rows, size))
-    highest = _limits(sample.values, sample.sides == ABOVE, chosen, rng)
-    lowest = -_limits(-sample.values, sample.sides == BELOW, chosen, rng)
+    highest, lowest = stops[0].draw(chosen, rng), -stops[1].draw(chosen, rng)
     values = fitted.distribution.ppf(rng.random((rows, size)))
     sides = np.where(values > highest, ABOVE, np.where(values < lowest, BELOW, EXACT))
     values = np.where(sides == ABOVE, highest, np.maximum(values, lowest))
@@ -103,17 +109,18 @@ def _simulated(fitted: Fitted, rows: int, size: int, rng: np.random.Generator) -
 
 @np.errstate(all="ignore")
 def goodness_of_fit(fitted: Fitted, samples: int, seed: int) -> Goodness | None:
-    """The test of a fit; None where the sample has too few exact values to test it with."""
+    """The test of a fit; None where the sample has too few exact values, or too small a share of them."""
     sample, rng = fitted.sample, np.random.default_rng(seed)
-    if len(sample.exact) <= len(fitted.parameters):
+    size = min(len(sample), _ENOUGH_EXACT * len(sample) // len(sample.exact))
+    if len(sample.exact) <= len(fitted.parameters) or size > _LARGEST_SAMPLE:
         return None
     measured = anderson_darling(*fitted.refitted_tails(_unrounded(fitted, rng)[None], sample.sides), sample.sides)[0]
     if not np.isfinite(measured):
         tails = fitted.distribution.logcdf(sample.values), fitted.distribution.logsf(sample.values)
         measured = anderson_darling(*tails, sample.sides)
-    size = min(len(sample), _ENOUGH_EXACT * len(sample) // len(sample.exact), _LARGEST_SAMPLE)
+    stops = _Stops(sample.values, sample.sides == ABOVE), _Stops(-sample.values, sample.sides == BELOW)
     batch, worse, done = max(_VALUES_PER_BATCH // size, 1), 0, 0
     for first in range(0, samples, batch):
-        statistics = _simulated(fitted, min(batch, samples - first), size, rng)
+        statistics = _simulated(fitted, stops, min(batch, samples - first), size, rng)
         worse, done = worse + int((statistics >= measured).sum()), done + len(statistics)
     return Goodness(float(measured), worse, done) if done else None

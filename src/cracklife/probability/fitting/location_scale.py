@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from cracklife.probability.fitting.sample import EXACT
+from cracklife.probability.fitting.sample import EXACT, tallied
 from cracklife.probability.fitting.standard import Standard
 from cracklife.schema.kinds import Array
 
@@ -82,5 +82,5 @@ def standardised(standard: Standard, y: Array, sides: Any) -> tuple[Likelihood, 
     """The likelihood of (y − centre)/spread with equal values counted together, then the centre and the spread."""
     exact = y[sides == EXACT]
     centre, spread = float(exact.mean()), float(exact.std())
-    distinct, counts = np.unique(np.column_stack([y, sides]), axis=0, return_counts=True)
-    return Likelihood(standard, (distinct[:, 0] - centre) / spread, distinct[:, 1], counts), centre, spread
+    distinct, distinct_sides, counts = tallied(y, sides)
+    return Likelihood(standard, (distinct - centre) / spread, distinct_sides, counts), centre, spread

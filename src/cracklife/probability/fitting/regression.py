@@ -16,11 +16,12 @@ from cracklife.schema.kinds import Array
 Moments = Callable[[Array, Any], tuple[Array, Array]]
 """Mean and standard deviation from (parameters, conditions). Each `parameters[i]` may be a column of trial values."""
 
-_MAX_STEPS = 400
+_MAX_STEPS = 200
 _NEGLIGIBLE_GAIN = 1e-9
 _DIFFERENCE = 1e-6
 _MOST_DAMPING = 1e8
 _FAR_OFFSET = 50
+_MOST_DETOURS = 4
 # An interval that has not closed after this many doublings of its usual width is open.
 _PROFILE_DOUBLINGS = 7
 
@@ -146,13 +147,26 @@ class RegressionFit:
         regression = replace(self.regression, moments=moments, lower=np.asarray(lower, float))
         return RegressionFit(regression, np.asarray(parameters, float), self.log_likelihood)
 
+    def drop(self, confidence: float) -> float:
+        """How far the log likelihood has fallen at the ends of an interval; it tends to χ²/2."""
+        count, freedom = self.freedom
+        return count / 2 * math.log1p(stdtrit(freedom, (1 + confidence) / 2) ** 2 / freedom)
+
     def interval(self, index: int, confidence: float) -> tuple[float, float]:
         """The profile-likelihood interval of one parameter; an end that the data leave open is infinite."""
-        count, freedom = self.freedom
-        drop = count / 2 * math.log1p(stdtrit(freedom, (1 + confidence) / 2) ** 2 / freedom)
+        drop = self.drop(confidence)
         width = math.sqrt(2 * drop * self.covariance[index, index]) or 1.0
         width = min(width, 10 * max(abs(self.parameters[index]), 1e-3))
         return self._profile_end(index, -width, drop), self._profile_end(index, width, drop)
+
+    def _held_at(self, index: int, value: float, near: Array) -> tuple[Array, float]:
+        """The best parameters with one of them at `value`, and their height, searched for from `near`."""
+        covariance = _inverse(self.regression.derivatives(near)[1])
+        along = covariance[index] / (covariance[index, index] or 1.0)
+        starts = [np.maximum(near + along * (value - near[index]), self.regression.lower), near.copy()]
+        for start in starts:
+            start[index] = value
+        return self.regression.climb(max(starts, key=self.regression.log_likelihood), index)[:2]
 
     def _profile_end(self, index: int, width: float, drop: float) -> float:
         from scipy.optimize import brentq
@@ -163,14 +177,18 @@ class RegressionFit:
         def excess(value: float) -> float:
             """How far the profile lies beyond the end, on a scale that is nearly straight in `value`."""
             nonlocal inside
-            covariance = _inverse(self.regression.derivatives(inside)[1])
-            along = covariance[index] / (covariance[index, index] or 1.0)
-            starts = [np.maximum(inside + along * (value - inside[index]), self.regression.lower), inside.copy()]
-            for start in starts:
-                start[index] = value
-            parameters, height, _ = self.regression.climb(max(starts, key=self.regression.log_likelihood), index)
-            fall = min(max(self.log_likelihood - height, 0), 100 * drop)
-            inside = parameters if fall < drop else inside
+            aim = value
+            for _ in range(2 * _MOST_DETOURS + 1):
+                parameters, height = self._held_at(index, aim, inside)
+                fall = min(max(self.log_likelihood - height, 0), 100 * drop)
+                inside = parameters if fall < drop else inside
+                if height == -math.inf:
+                    # The start was impossible, as with a failure under the fatigue limit: get there by way of half.
+                    aim = (aim + inside[index]) / 2
+                elif aim != value and fall < drop:
+                    aim = value
+                else:
+                    break
             return math.sqrt(fall) - math.sqrt(drop)
 
         near = self.parameters[index]

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from scipy.special import logit
 
 from cracklife.errors import CracklifeError
 from cracklife.schema.kinds import Array
@@ -29,6 +30,24 @@ class Sample:
     def exact(self) -> Array:
         """The values that are no bounds."""
         return self.values[self.sides == EXACT]
+
+
+def tallied(values: Array, sides: Any, most: float = np.inf) -> tuple[Array, Any, Array]:
+    """The different values, their sides and how often each occurs.
+
+    Beyond about `most` on one side, neighbours are merged into their mean: many in the middle, none in the tails.
+    """
+    parts = []
+    for side in np.unique(sides):
+        distinct, counts = np.unique(values[sides == side], return_counts=True)
+        if len(distinct) > most:
+            odds = logit((np.arange(len(distinct)) + 0.5) / len(distinct))
+            groups = np.unique(np.floor(odds / odds[-1] * most / 2), return_inverse=True)[1]
+            totals, counts = np.bincount(groups, distinct * counts), np.bincount(groups, counts)
+            distinct = totals / counts
+        parts.append((distinct, np.full(len(distinct), side), counts))
+    merged_values, merged_sides, merged_counts = map(np.concatenate, zip(*parts, strict=True))
+    return merged_values, merged_sides, merged_counts
 
 
 def plotting_positions(sample: Sample) -> tuple[Array, Array]:
@@ -63,6 +82,6 @@ def _self_consistent_ranks(sides: Any) -> Array:
         from_lower_bounds = np.cumsum((sides == ABOVE) / np.maximum(onwards, 1))
         from_upper_bounds = np.cumsum(((sides == BELOW) / np.maximum(up_to, 1))[::-1])[::-1]
         previous, weights = weights, is_exact + weights * (from_lower_bounds + from_upper_bounds)
-        if np.abs(weights - previous).max() < 1e-9:
+        if np.abs(weights - previous).max() < 1e-6:
             break
     return (np.cumsum(weights) - (weights - 1) / 2)[is_exact]

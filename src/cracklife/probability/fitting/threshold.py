@@ -15,7 +15,7 @@ from cracklife.probability.distributions import Weibull
 from cracklife.probability.fitting.conditional import reach
 from cracklife.probability.fitting.fitted import Fitted
 from cracklife.probability.fitting.location_scale import Likelihood
-from cracklife.probability.fitting.sample import ABOVE, EXACT, FitError, Sample
+from cracklife.probability.fitting.sample import ABOVE, EXACT, FitError, Sample, tallied
 from cracklife.probability.fitting.standard import SMALLEST_EXTREME
 from cracklife.schema.kinds import Array
 
@@ -23,35 +23,36 @@ from cracklife.schema.kinds import Array
 _LOG_GAPS = np.linspace(0, -12, 25)
 _ZOOMS = 20
 _SLICES, _RAYS = 24, 40
+_MOST_VALUES = 1000
 
 
 class _Profile:
     """The two-parameter fit of each sample (last axis of `values`) at each given location."""
 
     @np.errstate(all="ignore")
-    def __init__(self, values: Array, sides: Any, log_gaps: Array) -> None:
+    def __init__(self, values: Array, sides: Any, counts: Any, log_gaps: Array) -> None:
         smallest = np.where(sides == ABOVE, np.inf, values).min(axis=-1)
         self.location = smallest * -np.expm1(log_gaps) + 0.0
         # A run-out below the location says nothing; it is put far enough down to count for nothing.
         least = smallest * np.exp(log_gaps - 25)
         y = np.log(np.maximum(values - self.location[..., None], least[..., None]))
         self.centre = y.max(axis=-1)
-        self.likelihood = Likelihood(SMALLEST_EXTREME, y - self.centre[..., None], sides)
+        self.likelihood = Likelihood(SMALLEST_EXTREME, y - self.centre[..., None], sides, counts)
         self.shift, self.shape = self.likelihood.maximum()
-        self.stretch = (y * (sides == EXACT)).sum(axis=-1)
+        self.stretch = (y * counts * (sides == EXACT)).sum(axis=-1)
         self.height = np.nan_to_num(self.likelihood.log(self.shift, self.shape) - self.stretch, nan=-np.inf)
 
 
-def _best_log_gap(values: Array, sides: Any, coarse: Array, zooms: int) -> Array:
+def _best_log_gap(values: Array, sides: Any, counts: Any, coarse: Array, zooms: int) -> Array:
     """The highest local maximum of each sample's profile; NaN where it only rises towards the smallest value."""
-    heights = np.array([_Profile(values, sides, np.array(log_gap)).height for log_gap in coarse])
+    heights = np.array([_Profile(values, sides, counts, np.array(log_gap)).height for log_gap in coarse])
     falls_next = heights[:-1] > heights[1:]
     candidates = np.where(falls_next, heights[:-1], -np.inf)
     best, height, step = coarse[candidates.argmax(axis=0)], candidates.max(axis=0), coarse[0] - coarse[1]
     for _ in range(zooms):
         step /= 2
         for trial in (np.minimum(best + step, 0), best - step):
-            trial_height = _Profile(values, sides, trial).height
+            trial_height = _Profile(values, sides, counts, trial).height
             best, height = np.where(trial_height > height, trial, best), np.maximum(trial_height, height)
     return np.where(falls_next.any(axis=0), best, np.nan)
 
@@ -63,17 +64,23 @@ class ThresholdFit(Fitted):
 
     def __init__(self, sample: Sample) -> None:
         self.sample = sample
-        self._log_gap = _best_log_gap(sample.values, sample.sides, _LOG_GAPS, _ZOOMS)
+        self._tally = tallied(sample.values, sample.sides, _MOST_VALUES)
+        self._log_gap = _best_log_gap(*self._tally, _LOG_GAPS, _ZOOMS)
         best = self._profile(self._log_gap)
         if np.isnan(self._log_gap) or best.shape < 1:
             raise FitError("its likelihood has no maximum with a shape of 1 or more")
         scale = math.exp(best.centre + best.shift / best.shape)
         self.parameters = {"scale": scale, "shape": float(best.shape), "location": float(best.location)}
-        self.log_likelihood = float(best.height)
+        self._height = float(best.height)
+        found, x = self.distribution, sample.values
+        terms = np.select(
+            [sample.sides == EXACT, sample.sides == ABOVE], [found.logpdf(x), found.logsf(x)], found.logcdf(x)
+        )
+        self.log_likelihood = float(terms.sum())
         self._region = cache(self._region_edge)
 
     def _profile(self, log_gaps: Array) -> _Profile:
-        return _Profile(self.sample.values, self.sample.sides, log_gaps)
+        return _Profile(*self._tally, log_gaps)
 
     @np.errstate(all="ignore")
     def _region_edge(self, level: float) -> tuple[Array, Array, Array]:
@@ -81,7 +88,7 @@ class ThresholdFit(Fitted):
         count = len(self.sample.exact)
         freedom = max(count - 3, 1)
         # The drop that makes a likelihood ratio exact in normal regression; it tends to χ²/2.
-        floor = self.log_likelihood - (freedom + 3) / 2 * math.log1p(stdtrit(freedom, level) ** 2 / freedom) - 1e-9
+        floor = self._height - (freedom + 3) / 2 * math.log1p(stdtrit(freedom, level) ** 2 / freedom) - 1e-9
 
         def is_inside(distance: Array) -> Any:
             log_gaps = self._log_gap + np.array([1, -1]) * distance
@@ -119,6 +126,6 @@ class ThresholdFit(Fitted):
         return quantiles.max(axis=-1) if level > 0.5 else quantiles.min(axis=-1)
 
     def refitted_tails(self, values: Array, sides: Any) -> tuple[Array, Array]:
-        best = _Profile(values, sides, _best_log_gap(values, sides, _LOG_GAPS[:16:2], 3))
+        best = _Profile(values, sides, 1.0, _best_log_gap(values, sides, 1.0, _LOG_GAPS[:16:2], 3))
         z = np.where(best.shape >= 1, best.shape, np.nan)[:, None] * best.likelihood.y - best.shift[:, None]
         return SMALLEST_EXTREME.logcdf(z), SMALLEST_EXTREME.logsf(z)

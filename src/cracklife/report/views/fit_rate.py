@@ -161,5 +161,5 @@ def view(answer: RateAnswer) -> View:
         sheets=list(_sheets(answer)),
         snippets=[*random, Snippet("The pooled law, for `growth`", answer.pooled_snippet)],
         method=(_TARGETS[answer.fit_to], *_METHOD),
-        sources=("ASTM E647, appendix X1: the secant and incremental polynomial methods (at second hand)",),
+        sources=(*answer.sources, "ASTM E647: the secant and incremental polynomial methods (at second hand)"),
     )
