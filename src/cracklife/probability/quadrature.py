@@ -86,7 +86,7 @@ class Lines:
         return Estimate(*np.clip([self._on_nodes(0.5)[is_kind].sum(), low, high], 0, 1).tolist())
 
 
-def _points(across: Array, along: Array, slant: int) -> Array:
+def _points(across: NDArray[np.floating[Any]], along: Array, slant: int) -> Array:
     """A slant of 0 is the one axis."""
     return np.array([along - across, slant * (along + across)]) / math.sqrt(2) if slant else along[None]
 

@@ -44,7 +44,7 @@ def _scrambled_sobol(dimensions: int, size: int, rng: np.random.Generator) -> Ar
     for bit in range((size - 1).bit_length()):
         done = 2**bit
         np.bitwise_xor(points[:, : min(done, size - done)], directions[:, bit, None], out=points[:, done : 2 * done])
-    uniform = points + 0.5
+    uniform: Array = np.add(points, 0.5)
     uniform *= 2.0**-_DIGITS
     return uniform
 

@@ -38,7 +38,7 @@ def _influence(x: Array, y: Array) -> Influence:
 
     def estimate(value: float, pulls: Array, bias: float, least: float) -> Estimate:
         mean, low, high = replicate_interval(pulls.mean(axis=1))
-        ends = [value, value + low - mean - bias, value + high - mean + bias]
+        ends = value + np.array([0, low - mean - bias, high - mean + bias])
         return Estimate(*np.clip(ends, least, 1).tolist())
 
     # The mean of y given x: a straight line, and what it misses in each slice of x.

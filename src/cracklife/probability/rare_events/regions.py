@@ -86,7 +86,8 @@ class Search:
         left = left[:, np.argsort((left**2).sum(axis=0))]
         found: list[tuple[Array, Array]] = []
         while left.size and len(found) < ROUNDS:
-            starts, apart = [], left
+            starts: list[Array] = []
+            apart = left
             while apart.size and len(starts) < (WALKERS if found else 2):
                 starts.append(apart[:, 0])
                 apart = _not_beyond(apart, starts[-1], SLACK)
