@@ -21,7 +21,9 @@ from criticality.coupon import (
 from scipy import integrate, stats
 
 import cracklife
-from cracklife.analyses.criticality import TrantinaBarishpolsky
+from cracklife.analyses.criticality import TrantinaBarishpolsky, populations
+from cracklife.analyses.criticality.solve import problem_of
+from cracklife.files import build_case
 
 ONE_BASE_AREA = {"span": ["0 mm", "14 mm"], "width": "11 mm"}
 ROOT_AREA = stats.weibull_min(3.631, scale=0.2555)
@@ -111,6 +113,16 @@ def test_a_spectrum_gives_the_life_of_the_median_defect(retardation):
     assert result.quantiles[-1].blocks == pytest.approx(result.median / 20)
     corrected = run(**pit(metric="radius", trantina_barishpolsky={"particle": "cracked"}), **sections)
     assert 0.93 < corrected.median / result.median < 0.96
+
+
+def test_with_load_order_leaving_out_low_stresses_changes_no_life(monkeypatch):
+    surface = ONE_BASE_AREA | {"stress": {"polynomial": [0.15, 0.06], "unit": "mm"}}
+    loading = BLOCK | {"retardation": {"type": "willenborg", "shutoff": 3}}
+    case = build_case(COUPON | {"surface": surface, "loading": loading, "simulation": {"tolerance": 3e-3}})
+    short, lowest = cracklife.run(case), problem_of(case).populations[0].table.stresses[0]
+    monkeypatch.setattr(populations, "HORIZON_OVER_SURE_LIFE", np.inf)
+    assert math.exp(lowest) > 0.2 * 380
+    assert lives(short) == pytest.approx(lives(cracklife.run(case)), rel=3e-3)
 
 
 def test_a_long_block_is_warned_of():

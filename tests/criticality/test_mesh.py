@@ -171,8 +171,8 @@ def test_a_random_strike_on_a_mesh_by_both_methods_and_by_few_centres(tmp_path, 
 
 
 def test_lumps_of_facets_give_the_answer_of_the_facets(tmp_path, monkeypatch):
-    sections = {"surface": saved(tmp_path, coupon(392, 10)), "simulation": {"tolerance": 2e-3}}
-    sections["defects"] = pitted({"type": "sphere", "centre": "random", "radius": "15 mm"})
+    sections = {"surface": saved(tmp_path, coupon(196, 10)), "simulation": {"tolerance": 2e-3}}
+    sections["defects"] = pitted({"type": "sphere", "centre": "random", "radius": "30 mm"})
     by_facet = run(**sections)
     monkeypatch.setattr(mesh_layout, "LARGE_MESH", 0)
     lumped = run(**sections)

@@ -34,7 +34,7 @@ CASES = {
     "random": {"defects": pitted(strike("random"), strike("random", 30, 4, paired=True), strike(40))},
     "run-outs": {"defects": pitted(strike(35)), "loading": {"max": "380 MPa", "R": 0.1, "cycle_limit": 36_000}},
     "tapered": {"defects": pitted(strike(-35)), "surface": STRIP | {"width": {"polynomial": [25, 0.2], "unit": "mm"}}},
-    "bounded": {"defects": pitted(strike(20, 3, 3), size={"dist": "uniform", "lower": "0.1 mm", "upper": "0.3 mm"})},
+    "bounded": {"defects": pitted(strike(20, 6, 6), size={"dist": "uniform", "lower": "0.1 mm", "upper": "0.3 mm"})},
     "scattered": {
         "defects": pitted(
             strike(35), crack_metric_ratio={"value": {"dist": "lognormal", "median": 1, "sigma": 0.3}, "of": "area"}

@@ -9,15 +9,18 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cracklife.engine.life_lookup import LifeTable
 from cracklife.schema.kinds import Array
 
+Indices = NDArray[np.intp]
+Flags = NDArray[np.bool_]
 Lives = Callable[[Array, Array], Array]
 """The life of each crack size at each peak stress; infinite where it never fails."""
 
-FIRST_COLUMNS = 33
-FIRST_ROWS = 9
+FIRST_COLUMNS = 65
+FIRST_ROWS = 17
 BISECTIONS_PER_TOLERANCE = 30
 
 
@@ -32,16 +35,16 @@ class _Grid:
     lives: Array
 
 
-def _first_true(holds: Callable[[Array, Array], Array], count: int, ends: Array, precision: float) -> Array:
+def _first_true(holds: Callable[[Array, Indices], Flags], count: int, ends: Array, precision: float) -> Array:
     """Brackets, as two rows, of the point between `ends` where each of `count` conditions turns true."""
     which = np.arange(count)
     low, high = np.full(count, ends[0]), np.full(count, ends[1])
-    at_low, at_high = holds(np.concatenate([low, high]), np.tile(which, 2)).astype(bool).reshape(2, count)
+    at_low, at_high = holds(np.concatenate([low, high]), np.tile(which, 2)).reshape(2, count)
     high[at_low] = ends[0]
     low[~at_low & ~at_high] = ends[1]
     while (which := np.flatnonzero(high - low > precision)).size:
         middle = (low[which] + high[which]) / 2
-        true = holds(middle, which).astype(bool)
+        true = holds(middle, which)
         high[which[true]], low[which[~true]] = middle[true], middle[~true]
     return np.array([low, high])
 
@@ -60,19 +63,19 @@ class _Builder:
     def precision(self) -> float:
         return self.tolerance / BISECTIONS_PER_TOLERANCE
 
-    def lowest_harmful(self, stresses: Array) -> float:
-        """The lowest stress at which the largest crack fails."""
+    def lowest_harmful(self, stresses: Array, horizon: float) -> float:
+        """The lowest stress at which the largest crack fails before `horizon`."""
 
-        def fails(stress: Array, _: Array) -> Array:
-            return np.isfinite(self.life(np.full(len(stress), self.sizes[1]), stress))
+        def fails(stress: Array, _: Indices) -> Flags:
+            return self.life(np.full(len(stress), self.sizes[1]), stress) < horizon
 
         return float(_first_true(fails, 1, stresses, self.precision)[1, 0])
 
     def bounds(self, stresses: Array) -> tuple[Array, Array]:
-        def fails(sizes: Array, rows: Array) -> Array:
+        def fails(sizes: Array, rows: Indices) -> Flags:
             return np.isfinite(self.life(sizes, stresses[rows]))
 
-        def breaks_at_once(sizes: Array, rows: Array) -> Array:
+        def breaks_at_once(sizes: Array, rows: Indices) -> Flags:
             return self.life(sizes, stresses[rows]) <= 0
 
         smallest = _first_true(fails, len(stresses), self.sizes, self.precision)[1]
@@ -86,12 +89,12 @@ class _Builder:
         smallest, largest = self.bounds(stresses)
         return _Grid(stresses, fractions, smallest, largest, self.fill(stresses, smallest, largest, fractions))
 
-    def split_columns(self, grid: _Grid, pairs: Array) -> None:
+    def split_columns(self, grid: _Grid, pairs: Indices) -> None:
         at, fractions = _quarters(grid.fractions, pairs)
         lives = self.fill(grid.stresses, grid.smallest, grid.largest, fractions)
         grid.fractions, grid.lives = np.insert(grid.fractions, at, fractions), np.insert(grid.lives, at, lives, axis=1)
 
-    def split_rows(self, grid: _Grid, pairs: Array) -> None:
+    def split_rows(self, grid: _Grid, pairs: Indices) -> None:
         at, stresses = _quarters(grid.stresses, pairs)
         new = self.grid(stresses, grid.fractions)
         for name in ("stresses", "smallest", "largest", "lives"):
@@ -115,7 +118,7 @@ class _Builder:
         return of_columns, np.minimum(np.maximum(inside, at_bounds), np.diff(grid.stresses[::2]))
 
 
-def _quarters(nodes: Array, pairs: Array) -> tuple[Array, Array]:
+def _quarters(nodes: Array, pairs: Indices) -> tuple[Indices, Array]:
     """Where to insert which new nodes so as to halve both intervals of these pairs."""
     at = np.sort(np.concatenate([2 * pairs + 1, 2 * pairs + 2])).astype(int)
     return at, (nodes[at - 1] + nodes[at]) / 2
@@ -150,17 +153,18 @@ def build_life_table(
     tolerance: float = 1e-4,
     step: float = 1.0,
     most_entries: int = 400_000,
+    horizon: float = np.inf,
 ) -> LifeTable:
     """Tabulate `lives` between these sizes and stresses, until its error is within `tolerance` or it is full.
 
     `step` is the number of cycles below which lives are a staircase, such as one block; the table smooths that.
+    A stress at which every crack outlasts `horizon` counts as harmless.
     """
     builder = _Builder(lives, np.log(sizes), tolerance, step)
     lowest, highest = np.log(stresses)
-    harmful = builder.lowest_harmful(np.array([lowest, highest]))
-    limits = {"size_range": sizes, "stress_range": stresses}
+    harmful = builder.lowest_harmful(np.array([lowest, highest]), horizon)
     if harmful >= highest:
-        return LifeTable.of_no_failure(**limits)
+        return LifeTable.of_no_failure(sizes, stresses)
     grid = builder.grid(np.linspace(harmful, highest, FIRST_ROWS), np.linspace(0, 1, FIRST_COLUMNS))
     while True:
         of_columns, of_rows = builder.errors(grid)
@@ -173,7 +177,6 @@ def build_life_table(
         if rows.size:
             builder.split_rows(grid, rows)
     error = float(max(of_columns.max(), of_rows.max()))
-    table = LifeTable(
-        grid.stresses, grid.fractions, grid.smallest, grid.largest, _never_rising(grid.lives), error=error, **limits
-    )
+    arrays = grid.stresses, grid.fractions, grid.smallest, grid.largest, _never_rising(grid.lives)
+    table = LifeTable(*arrays, size_range=sizes, stress_range=stresses, error=error)
     return replace(table, rise=_largest_rise(grid, table, step))

@@ -65,7 +65,7 @@ def _sets(mesh: Any, faces: MeshFaces) -> Iterator[tuple[str, Indices]]:
     starts = np.cumsum([0, *map(len, mesh.cells)])
 
     def on_nodes(members: Indices) -> Indices:
-        return members.ravel().astype(bool)[faces.corners].all(axis=1)
+        return np.asarray(members.ravel().astype(bool)[faces.corners].all(axis=1))
 
     def on_elements(blocks: Any) -> Indices:
         members = np.concatenate([np.ravel(block) for block in blocks]).astype(bool)

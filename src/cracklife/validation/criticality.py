@@ -87,8 +87,8 @@ def _tests(uncorroded: float) -> Iterator[Evidence]:
             absolute=float(abs((high if share > hits / count else low) - hits / count)),
         )
         yield _life(f"Median life, strikes at ±{offset} mm [cycles]", from_pits + from_inclusions, result.median)
-    from_inclusions = [life for _, lives in TESTS.values() for life in lives]
-    yield _life("Median life uncorroded, against the 7 failures from inclusions [cycles]", from_inclusions, uncorroded)
+    lives = [life for _, from_inclusions in TESTS.values() for life in from_inclusions]
+    yield _life("Median life uncorroded, against the 7 failures from inclusions [cycles]", lives, uncorroded)
 
 
 def evidence() -> Iterable[Evidence]:

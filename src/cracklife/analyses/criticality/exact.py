@@ -60,7 +60,7 @@ def _curve(problem: Problem, link: WeakestLink, asked: Array) -> FailureCurve:
     alone = link.failure_alone(lives)
     with np.errstate(divide="ignore"):
         together = -np.expm1(np.log1p(-alone).sum(axis=0))
-    return FailureCurve(life=lives.tolist(), probability=together.tolist(), alone=problem.by_name(alone.tolist()))
+    return FailureCurve(life=tuple(lives), probability=together.tolist(), alone=problem.by_name(alone.tolist()))
 
 
 def integrate(problem: Problem, tolerance: float) -> Findings:

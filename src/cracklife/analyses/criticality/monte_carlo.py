@@ -7,7 +7,14 @@ from typing import Any
 import numpy as np
 
 from cracklife.analyses.answer import Interval
-from cracklife.analyses.criticality.answer import CriticalDefects, FailureCurve, LimitState, PartFailure, PartQuantile
+from cracklife.analyses.criticality.answer import (
+    CriticalDefects,
+    FailureCurve,
+    GappedColumn,
+    LimitState,
+    PartFailure,
+    PartQuantile,
+)
 from cracklife.analyses.criticality.defect_lives import ENDLESS_LIFE
 from cracklife.analyses.criticality.findings import CURVE_POINTS, Findings, Problem
 from cracklife.analyses.criticality.replicates import Sampler, Weakest
@@ -29,8 +36,8 @@ def _interval(hits: int, trials: int) -> Interval:
     return float(low), float(high)
 
 
-def _gapped(values: Array) -> list[float | None]:
-    return np.where(np.isfinite(values), values, np.array(None)).tolist()
+def _gapped(values: Array) -> GappedColumn:
+    return tuple(np.where(np.isfinite(values), values, np.array(None)).tolist())
 
 
 def _limit_state(lives: Array, population: int) -> Array:
@@ -84,7 +91,7 @@ def _curve(problem: Problem, lives: Array) -> FailureCurve:
     points = np.geomspace(ended[0], ended[-1], CURVE_POINTS) if ended.size else np.empty(0)
     alone = [(np.searchsorted(np.sort(row), points, side="right") / len(row)).tolist() for row in lives]
     probability = np.searchsorted(shortest, points, side="right") / len(shortest)
-    return FailureCurve(life=points.tolist(), probability=probability.tolist(), alone=problem.by_name(alone))
+    return FailureCurve(life=tuple(points), probability=probability.tolist(), alone=problem.by_name(alone))
 
 
 def _limit_state_curve(tally: _Tally) -> LimitState:

@@ -61,7 +61,7 @@ def on_mesh(layout: MeshLayout, origins: Array) -> MeshOrigins:
         facets=len(exposed),
         area=layout.areas.sum(),
         critical_area=critical,
-        hot_spots=spots,
+        hot_spots=tuple(spots),
         picture=_picture(centres, per_area, order),
     )
 

@@ -8,7 +8,7 @@ import numpy as np
 from cracklife.analyses.criticality.defect_lives import DefectLives
 from cracklife.analyses.criticality.defects import Defects
 from cracklife.analyses.criticality.patches import Layout
-from cracklife.analyses.criticality.sizes import CrackSizes, crack_sizes
+from cracklife.analyses.criticality.sizes import MOST_DEFECTS, CrackSizes, crack_sizes
 from cracklife.engine.life_lookup import LifeTable
 from cracklife.engine.life_table import build_life_table
 from cracklife.schema.kinds import Array
@@ -20,6 +20,9 @@ NEGLECTED_SHARE = 1e-6
 LOWEST_STRESS_SHARE = 1e-12
 MOST_ENTRIES = 300_000
 MOST_ENTRIES_IN_ORDER = 10_000
+# A region that holds this many defects above some size on average has at least one, but for a chance of 1e-16.
+SURE_COUNT = 37.0
+HORIZON_OVER_SURE_LIFE = 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +44,21 @@ def _base_areas(defects: Defects, layout: Layout) -> list[float]:
     return [float(zone.cover(int(zone.weights.argmax()))[1].sum() / defects.base_area) for zone in zones]
 
 
+def _sure_life(defects: Defects, sizes: CrackSizes, lives: DefectLives, layout: Layout) -> float:
+    """A life within which some defect of a fixed zone is sure to have failed; infinite if none is known."""
+    shortest = np.inf
+    for zone in (zone for zone in layout.zones(defects.strikes) if len(zone.weights) == 1):
+        patches, areas = zone.cover(0)
+        order = np.argsort(-layout.patches.stress[patches])
+        hottest = np.unique(np.geomspace(1, len(order), 12).astype(int)) - 1
+        counts = SURE_COUNT * defects.base_area / np.maximum(np.cumsum(areas[order])[hottest], 1e-300)
+        depths, stresses = sizes.depth_at(counts), layout.patches.stress[patches[order[hottest]]]
+        usable = (counts < MOST_DEFECTS) & (depths >= sizes.depth_range(0.0)[0]) & (stresses > 0)
+        if usable.any():
+            shortest = min(shortest, lives(depths[usable], stresses[usable]).min())
+    return float(shortest)
+
+
 def tabulate(
     lives_of: Sequence[tuple[Defects, DefectLives]], layout: Layout, tolerance: float, least_probability: float
 ) -> list[Population]:
@@ -51,6 +69,11 @@ def tabulate(
     ranges = np.array([of.depth_range(neglected / max(sum(area), 1)) for of, area in zip(sizes, areas, strict=True)])
     lowest, highest = layout.stress_range
     stresses = max(lowest, LOWEST_STRESS_SHARE * highest), highest
+    horizon = np.inf
+    if lives_of[0][1].follows_load_order:
+        # Long lives are dear where load order counts, and those far beyond the part's own decide nothing.
+        sure = min(_sure_life(defects, of, lives, layout) for (defects, lives), of in zip(lives_of, sizes, strict=True))
+        horizon = HORIZON_OVER_SURE_LIFE * (sure + lives_of[0][1].step)
     tables: dict[object, LifeTable] = {}
     for _, lives in lives_of:
         if lives.kind not in tables:
@@ -62,6 +85,7 @@ def tabulate(
                 tolerance=tolerance,
                 step=lives.step,
                 most_entries=MOST_ENTRIES_IN_ORDER if lives.follows_load_order else MOST_ENTRIES,
+                horizon=horizon,
             )
     return [
         Population(defects, of, lives, tables[lives.kind], area)

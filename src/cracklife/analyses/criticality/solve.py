@@ -90,9 +90,10 @@ def solve(case: Criticality) -> CriticalityAnswer:
     )
     warnings = [*findings.warnings, *about_findings(problem, findings, simulation.tolerance)]
     cycles_per = case.loading.cycles_per()
-    rows = {key: _in_every_unit(findings.results[key], cycles_per) for key in ("quantiles", "failure")}
+    results = dict(findings.results)
+    results.update({key: _in_every_unit(results[key], cycles_per) for key in ("quantiles", "failure")})
     return CriticalityAnswer(
-        **findings.results | rows,
+        **results,
         **_places(findings, case.names),
         accuracy=accuracy,
         model=summary_of(case.model),

@@ -50,7 +50,7 @@ class _Ladder:
     def gather(self, patches: Indices, areas: Array) -> Array:
         rung, count = self._rung[patches], len(self.stresses)
         gathered = np.bincount(rung, areas * self._on_rung[patches], count)
-        return gathered + np.bincount(rung + 1, areas * self._on_next[patches], count)
+        return np.add(gathered, np.bincount(rung + 1, areas * self._on_next[patches], count), dtype=float)
 
     def at(self, patches: Indices, on_rungs: Array) -> Array:
         rung = self._rung[patches]
@@ -152,7 +152,7 @@ class WeakestLink:
             steps = np.flatnonzero((parts > 1) & (np.diff(logs) > NARROWEST_STEP))
             if not steps.size:
                 return np.expm1(logs), hazards
-            added = np.concatenate([np.linspace(*logs[step : step + 2], int(parts[step]) + 1)[1:-1] for step in steps])
+            added = np.concatenate([np.linspace(logs[i], logs[i + 1], int(parts[i]) + 1)[1:-1] for i in steps])
             at = np.searchsorted(logs, added)
             logs, hazards = np.insert(logs, at, added), np.insert(hazards, at, self._hazards(np.expm1(added)), axis=1)
 

@@ -119,7 +119,7 @@ def _limit_state_chart(state: LimitState) -> Chart:
         f"G is the shortest life of all other defects less that of {state.population}. "
         f"To the right of 0, {state.population} starts the failure."
     )
-    return Chart("limit-state", "The limit state G", Axis("G", CYCLES), Axis("Probability of less"), traces, caption)
+    return Chart("limit-state", "The limit state G", Axis("G", CYCLES), Axis("Cumulative probability"), traces, caption)
 
 
 def _charts(answer: CriticalityAnswer) -> Iterator[Chart]:
@@ -197,7 +197,10 @@ def _sheets(answer: CriticalityAnswer) -> Iterator[Sheet]:
 
 def _accuracy(answer: CriticalityAnswer) -> str:
     accuracy = answer.accuracy
-    text = f"The table has {accuracy.table_entries:,} lives, and a relative error of at most {accuracy.table:.1e}."
+    text = (
+        f"The table has {accuracy.table_entries:,} lives. Beyond one cycle or block, its relative error is at most "
+        f"{accuracy.table:.1e}."
+    )
     if accuracy.life is None or accuracy.shares is None:
         return text
     return (
