@@ -22,9 +22,7 @@ EndlessInterval = tuple[Endless, Endless]
 class Record(BaseModel):
     """A frozen part of an answer. It refuses NaN, so that no failed computation passes for a result."""
 
-    model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True, use_attribute_docstrings=True
-    )
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
 
 class Answer(Record):
