@@ -17,7 +17,7 @@ from cracklife.analyses.fit_distribution.answer import (
     PlottingPositions,
     RankedFamily,
 )
-from cracklife.analyses.fitted import Fits, fit_families
+from cracklife.analyses.fitted import Fits, finite_interval, fit_families
 from cracklife.engine.workers import spread
 from cracklife.errors import Fault, InputError
 from cracklife.probability.fitting import Fitted, Sample, plotting_positions
@@ -76,7 +76,7 @@ def _ranked(case: "FitDistribution", fit: Fitted, curve_probabilities: Array) ->
         aic=fit.aic,
         anderson_darling=test.statistic if test else None,
         p_value=test.p_value if test else None,
-        p_value_interval=tuple(map(float, clopper_pearson(test.worse, test.samples))) if test else None,
+        p_value_interval=finite_interval(*clopper_pearson(test.worse, test.samples)) if test else None,
         quantiles=tuple(bounds.quantiles(fit, case.ask.probabilities, case.ask.confidence)),
         a_basis=bounds.basis(fit, bounds.A_BASIS),
         b_basis=bounds.basis(fit, bounds.B_BASIS),

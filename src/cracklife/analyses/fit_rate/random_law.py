@@ -117,7 +117,8 @@ class RandomLaw:
         """The life between this specimen's first and last size. At one exponent it is lognormal, as 1/coefficient."""
         (means, covariance), recipe = self._normal, self.law.recipe
         sds, rho = np.sqrt(np.diag(covariance)), self.rho or 0.0
-        scores, exponents = np.zeros(1), [{}]
+        scores = np.zeros(1)
+        exponents: list[dict[str, float]] = [{}]
         if len(means) > 1:
             scores = _SCORES[means[1] + sds[1] * _SCORES > 0]
             exponents = [{recipe.exponent: means[1] + sds[1] * score} for score in scores]

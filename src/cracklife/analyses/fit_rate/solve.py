@@ -137,7 +137,7 @@ def _out_of_sample(case: "FitRate", specimens: list[Specimen]) -> OutOfSample | 
 
 def _row(found: RandomLaw, one: Specimen, lives: Lives | None) -> SpecimenRow:
     own, pooled = found.each.get(one.name), found.cycles(found.pooled.constants, one)
-    low, median, high = lives.quantiles((_TAILS[0], 0.5, _TAILS[1])) if lives else (None, pooled[-1], None)
+    low, median, high = lives.quantiles((_TAILS[0], 0.5, _TAILS[1])) if lives else np.full(3, pooled[-1])
     points, rates = one.rates
     shown = np.unique(np.linspace(0, len(one.a) - 1, CURVE_POINTS).round().astype(int))
     return SpecimenRow(
@@ -180,7 +180,7 @@ def solve(case: "FitRate") -> RateAnswer:
         raise InputError(Fault("model", message)) from None
     lives = _predicted(found, specimens)
     rows = tuple(_row(found, one, lives[at] if lives else None) for at, one in enumerate(specimens))
-    without_scatter = LifeSummary(mean=np.mean([row.predicted_life for row in rows]), sd=None)
+    without_scatter = LifeSummary(mean=sum(row.predicted_life for row in rows) / len(rows), sd=None)
     answer = RateAnswer(
         law=case.model.law,
         fit_to=case.model.fit_to,

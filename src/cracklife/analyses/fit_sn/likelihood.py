@@ -62,7 +62,8 @@ class _Form:
     def moments(self, parameters: Array, conditions: Any) -> tuple[Array, Array]:
         given = dict(zip(self.names, parameters, strict=True))
         limit = given.get("fatigue_limit", self.held_limit) * self.reference
-        excess = equivalent_load(*conditions, given.get("ratio_exponent", 0.0)) - limit
+        peak, ratio = conditions
+        excess = equivalent_load(peak, ratio, given.get("ratio_exponent", 0.0)) - limit
         mean = mean_log_life(excess, given["intercept"], given["slope"])
         if "sd_log_life" in given:
             return mean, given["sd_log_life"]
@@ -180,7 +181,9 @@ class CurveFit:
         marks = np.arange(len(first))[:, None] == level
 
         def moments(parameters: Array, _: Any) -> tuple[Array, Array]:
-            return sum(own * mark for own, mark in zip(parameters, marks, strict=False)), parameters[-1] * sd
+            return np.sum([own * mark for own, mark in zip(parameters[:-1], marks, strict=True)], 0), parameters[
+                -1
+            ] * sd
 
         sample = Sample(np.log10(self.lives.life[kept]), above=self.lives.runout[kept])
         free = Regression(regression.standard, sample, None, moments, np.full(len(first) + 1, -np.inf), len(first))

@@ -76,7 +76,7 @@ def _section(case: "FitSN", estimates: dict[str, float]) -> SNCurve:
         load_unit=dimensions["max"].unit,
         life_unit=dimensions["life"].unit,
         R=case.only_ratio,
-        tested=tuple(Quantity(load, dimensions["max"]) for load in (failed.min(), failed.max())),
+        tested=(Quantity(failed.min(), dimensions["max"]), Quantity(failed.max(), dimensions["max"])),
         **entries,
     )
 

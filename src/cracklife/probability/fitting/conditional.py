@@ -115,7 +115,8 @@ class Conditional:
             precision = np.exp(centre + outwards * distance)
             return self._log_weight(self._ridge(precision), precision) > floor
 
-        return np.linspace(*(centre + outwards * reach(is_inside, np.full(2, 4 * self._log_precision_sd), 4)), _SCALES)
+        down, up = reach(is_inside, np.full(2, 4 * self._log_precision_sd), 4)
+        return np.linspace(centre - down, centre + up, _SCALES)
 
     def _shift_grids(self, precisions: Array) -> tuple[Array, Array]:
         ridge, outwards = self._ridge(precisions), np.array([[-1.0], [1.0]])
