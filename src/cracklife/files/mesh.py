@@ -33,7 +33,6 @@ _READERS = {
     ".ply": "ply",
     ".h5m": "h5m",
     ".hmf": "hmf",
-    ".mdpa": "mdpa",
 }
 
 
