@@ -85,6 +85,10 @@ class SNCurve(Section):
         if self.tested and self.tested[0] > self.tested[1]:
             yield Fault("tested", "give the lower load first")
 
+    def cautions(self) -> Iterable[str]:
+        if self.R is None and self.ratio_exponent is None:
+            yield "The S-N curve states no stress ratio, so it is taken to hold at the loading's. Add its `R`."
+
     @property
     def load_dimension(self) -> Dimension:
         return parse_unit(self.load_unit).dimension

@@ -54,8 +54,9 @@ class OpenLaw:
         names = (recipe.coefficient, recipe.exponent, recipe.threshold, recipe.toughness, recipe.ratio_exponent)
         self.free = tuple(key for key in names if key and key not in given)
         placeholders = {key: self.with_unit(key, 1.0) for key in self.free}
-        self.law: Any = LAWS[name](**(UNITS | placeholders | self.assumed | dict(fixed)))
-        self._material = Material(law=self.law)
+        law: Any = LAWS[name](**(UNITS | placeholders | self.assumed | dict(fixed)))
+        self.law = law
+        self._material = Material(law=law)
 
     @property
     def own(self) -> tuple[str, ...]:

@@ -101,7 +101,7 @@ def _sheets(answer: DistributionAnswer, dimension: Dimension) -> Iterator[Sheet]
     yield Sheet("quantiles", f"Quantiles of the best family, {answer.best}", columns, note=note)
     columns = [
         Series("Family", [entry.family for entry in ranking]),
-        Series("AIC", [entry.aic for entry in ranking]),
+        Series("AIC", [entry.aic for entry in ranking], digits=6),
         Series("A²", [entry.anderson_darling for entry in ranking]),
         Series("p-value", [entry.p_value for entry in ranking]),
         Series("95% interval", [entry.p_value_interval for entry in ranking]),
@@ -138,7 +138,9 @@ def _sheets(answer: DistributionAnswer, dimension: Dimension) -> Iterator[Sheet]
 
 def view(answer: DistributionAnswer) -> View:
     dimension = parse_unit(answer.unit).dimension
-    target = {LENGTH: "For `life`", **dict.fromkeys(LIVES, "For `eifs`")}.get(dimension, "For any random input")
+    target = {LENGTH: "For the life analysis", **dict.fromkeys(LIVES, "For the eifs analysis")}.get(
+        dimension, "For any random input"
+    )
     scaled = [Snippet(f"In {row.area:g} mm²", row.snippet) for row in answer.ranking[0].areas if row.snippet]
     return View(
         facts=list(_facts(answer, dimension)),

@@ -154,12 +154,12 @@ def _sheets(answer: RateAnswer) -> Iterator[Sheet]:
 
 
 def view(answer: RateAnswer) -> View:
-    random = [Snippet("The random law, for `life`", answer.snippet)] if answer.random_law else []
+    random = [Snippet("The random law, for the life analysis", answer.snippet)] if answer.random_law else []
     return View(
         facts=list(_facts(answer)),
         charts=list(_charts(answer)),
         sheets=list(_sheets(answer)),
-        snippets=[*random, Snippet("The pooled law, for `growth`", answer.pooled_snippet)],
+        snippets=[*random, Snippet("The pooled law, for the growth analysis", answer.pooled_snippet)],
         method=(_TARGETS[answer.fit_to], *_METHOD),
         sources=(*answer.sources, "ASTM E647: the secant and incremental polynomial methods (at second hand)"),
     )

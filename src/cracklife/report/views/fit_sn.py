@@ -112,7 +112,7 @@ def _sheets(answer: SNAnswer, load: Dimension, life: Dimension) -> Iterator[Shee
     columns = [
         Series(name.title(), [getattr(rank, name) for rank in answer.models]) for name in ("curve", "life", "scatter")
     ]
-    columns.append(Series("AIC", [rank.aic for rank in answer.models]))
+    columns.append(Series("AIC", [rank.aic for rank in answer.models], digits=6))
     if any(rank.failure for rank in answer.models):
         columns.append(Series("Not fitted, because", [rank.failure for rank in answer.models]))
     note = f"The results are for {answer.curve}, {answer.life}, {answer.scatter}. A lower AIC is better."
@@ -138,7 +138,7 @@ def view(answer: SNAnswer) -> View:
         facts=list(_facts(answer, load)),
         charts=list(_charts(answer, load, life)),
         sheets=list(_sheets(answer, load, life)),
-        snippets=[Snippet("For `eifs`", answer.snippet)],
+        snippets=[Snippet("For the eifs analysis", answer.snippet)],
         method=_METHOD,
         sources=("MMPDS, chapter 9: the equivalent-stress model (at second hand)",),
     )
