@@ -90,6 +90,19 @@ def test_a_random_peak_with_repairs_agrees_with_a_loop_over_flights(flights, cyc
     assert_within_estimate(result, expected, "sfpof", reaching=1e-14)
 
 
+def test_the_stairs_of_a_tabulated_flaw_distribution_are_not_smoothed_over():
+    scores = np.linspace(-4, 6.5, 106)
+    sizes, below = 0.4 * np.exp(0.5 * scores), np.array([0, *stats.norm.cdf(scores[1:-1]), 1])
+    flaw = {"dist": "empirical", "data": {"value [mm]": sizes.tolist(), "probability": below.tolist()}}
+    result = run(FIXED_TOUGHNESS | {"crack.a": flaw, "flight.cycles": 10, "ask.flights": [6000]})
+    failed = np.interp(grown(critical_size(35), -10 * np.arange(6001)), sizes, 1 - below)
+    expected = np.diff(failed) / (1 - failed[:-1])
+    # A stair may begin a small part of a flight early or late, so the flights with a jump are left out.
+    is_flat = np.abs(np.gradient(expected)) < 0.004 * expected
+    assert is_flat.sum() > 4000
+    assert_within_estimate(result, np.where(is_flat, expected, 0), "sfpof", reaching=1e-11)
+
+
 def test_flaws_beyond_the_critical_size_fail_in_the_first_flight():
     result = run(FIXED_TOUGHNESS | {"crack.a": lognormal(10, 1), "ask.flights": [1, 5]})
     expected = stats.lognorm(1, scale=10).sf(grown(critical_size(35), -1000 * np.arange(1, 6)))

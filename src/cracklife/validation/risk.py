@@ -50,13 +50,13 @@ def _cumulative(flights: int, inspections: list[int]) -> float:
         for flight in inspections[:done]:
             size = ((FLAW * np.exp(FLAW_SIGMA * flaw_scores)) ** -0.5 - _FALL * flight) ** -2
             density *= ndtr(-np.log(size / POD) / POD_SIGMA)
-        total += np.trapezoid(np.trapezoid(density, flaw_scores), scores)
+        total += float(np.trapezoid(np.trapezoid(density, flaw_scores), scores))
         largest = smallest
-    return float(total)
+    return total
 
 
 def evidence() -> Iterable[Evidence]:
-    for row in _plate(f"{TOUGHNESS} MPa*m^0.5", [6, 30, 60]).rows:
+    for row in _plate(f"{TOUGHNESS} MPa*m^0.5", [7, 30, 60]).rows:
         expected = float(ndtr(-_score_that_just_lasts(TOUGHNESS, row.flight)))
         claim = f"Cumulative risk by flight {row.flight}, random flaw"
         yield Evidence("verification", claim, CLOSED_FORM, expected, row.cumulative, relative=0.003)

@@ -100,6 +100,14 @@ class Risk(Case):
         if self.findings:
             yield from self._findings_faults(self.findings)
 
+    def cautions(self) -> Iterable[str]:
+        repairs = any(not method.retires for method in self.methods)
+        if self.crack.c is not None and (is_random(self.crack.a) or repairs or self.plan):
+            yield (
+                "crack.c is the length of every flaw, whatever its depth, also after a repair and in the customary "
+                "plan; give crack.aspect_ratio to keep the shape instead."
+            )
+
     def _curve_faults(self, curve: Curve) -> Iterator[Fault]:
         unused = {"geometry": self.geometry, "loading": self.loading, "flight.cycles": self.flight.cycles}
         unused |= {"flight.blocks": self.flight.blocks, "crack.c": self.crack.c}

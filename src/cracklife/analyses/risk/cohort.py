@@ -191,6 +191,8 @@ class Cohort:
             cracks.label_at(_window(grid, youngest, oldest), flown),
             cracks.label_at(np.append(barriers, cut_at), flown),
             cracks.label_at(barriers, flown - 1),
+            # Of the cracks that pass the end in this flight, some were broken in the one before.
+            cracks.label_at(grid[grid > track.end - rates[1]], flown - 1),
             cracks.label_at(barriers, np.ones_like(flown)),
         ]
         for at, method in seen:

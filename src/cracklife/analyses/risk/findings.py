@@ -179,7 +179,7 @@ def updated(parts: Sequence[Part], findings: Findings, method: Inspection) -> Po
         if not is_last:
             likely = np.flatnonzero(weights > 1e-20)
             ends = log_scales[np.clip([likely[0] - 1, likely[-1] + 1], 0, len(log_scales) - 1)]
-            log_scales = np.linspace(*ends, len(log_scales))
+            log_scales = np.linspace(ends[0], ends[1], len(log_scales))
 
     if findings.part is not None:
         shares = shares * likelihoods[findings.record_of(findings.part)]

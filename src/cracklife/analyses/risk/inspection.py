@@ -58,7 +58,8 @@ class Pod(Tabular):
         elif self.a50 is not None and self.a90 <= self.a50:
             yield Fault("a90", "must be above `a50`")
 
-    def _formula(self) -> tuple[Any, Any, float, float]:
+    def _formula(self) -> tuple[Any, Any, Any, Any]:
+        """The function, its inverse, the median and sigma."""
         link, inverse = _LINKS[self.dist or "lognormal"]
         if self.a50 is None:
             return link, inverse, self.median, self.sigma

@@ -28,11 +28,12 @@ _MOST_LEVELS_ADDED = 9
 _TINY = 1e-300
 # A cubic can meet the middle of a gap by luck, so a straight line must come this close to it as well.
 _MOST_BEND = 0.05
+_OFF_CENTRE = 0.382
 _ALWAYS_INTEGRATED = 16
 _MOST_COMPARED = 24
 
 
-def probes(start: int, end: int) -> Array:
+def probes(start: int, end: int) -> Any:
     """A few flights after `start` and up to `end`, closer together at first."""
     if end - start <= _ALWAYS_INTEGRATED:
         return np.arange(start + 1, end + 1)
@@ -58,26 +59,36 @@ def _mismatch(first: Array, second: Array) -> Array:
     return np.abs(first - second) / np.maximum(np.maximum(first, second), SMALLEST_RISK)
 
 
+def _is_off(population: Population, known: Array, lows: Any, tried: Any, highs: Any, slack: float) -> Any:
+    """Whether the curve through the `known` flights misses each flight that is `tried` in a gap."""
+    cubic = interpolated(known, _risks(population.totals(known)), tried)
+    at_low, found, at_high = (_risks(population.totals(where)) for where in (lows, tried, highs))
+    along = (tried - lows) / (highs - lows)
+    straight = at_low ** (1 - along) * at_high**along
+    is_off = np.abs(cubic - found) > BETWEEN_FLIGHTS * slack * found
+    is_off |= np.abs(straight - found) > _MOST_BEND * math.sqrt(slack) * found
+    is_off &= np.max([at_low, found, at_high], axis=0) > SMALLEST_RISK / 10
+    is_off[0] &= population.totals(lows).entering > FEWEST_SURVIVORS / 100
+    return is_off.any(axis=0)
+
+
 def flights_to_integrate(population: Population, flights: Array, slack: float) -> Array:
     """`flights`, which no inspection parts, with more between them until the rest can be interpolated.
 
-    A narrow peak of sfpof between two of them is not missed, since it leaves a step in Lincoln's form.
+    A narrow peak of sfpof between two of them is not missed, since it leaves a step in Lincoln's form. Even stairs,
+    as from a tabulated distribution, can pass for a slope; so once a jump has been met, wide gaps are tried again.
     """
-    lows, highs = flights[:-1], flights[1:]
+    lows, highs, along, has_jumped = flights[:-1], flights[1:], 0.5, False
     while (is_gap := highs - lows > 1).any():
         lows, highs = lows[is_gap], highs[is_gap]
-        middles = (lows + highs) // 2
-        cubic = interpolated(flights, _risks(population.totals(flights)), middles)
-        at_low, at_middle, at_high = (_risks(population.totals(where)) for where in (lows, middles, highs))
-        along = (middles - lows) / (highs - lows)
-        straight = at_low ** (1 - along) * at_high**along
-        is_off = np.abs(cubic - at_middle) > BETWEEN_FLIGHTS * slack * at_middle
-        is_off |= np.abs(straight - at_middle) > _MOST_BEND * math.sqrt(slack) * at_middle
-        is_off &= np.max([at_low, at_middle, at_high], axis=0) > SMALLEST_RISK / 10
-        is_off[0] &= population.totals(lows).entering > FEWEST_SURVIVORS / 100
-        halved = is_off.any(axis=0)
-        lows, highs = np.append(lows[halved], middles[halved]), np.append(middles[halved], highs[halved])
-        flights = np.union1d(flights, middles)
+        tried = lows + np.maximum((along * (highs - lows)).astype(int), 1)
+        is_off = _is_off(population, flights, lows, tried, highs, slack)
+        has_jumped |= bool(np.any(is_off & (highs - lows <= 3) & (lows > flights[0] + _ALWAYS_INTEGRATED)))
+        lows, highs = np.append(lows[is_off], tried[is_off]), np.append(tried[is_off], highs[is_off])
+        flights, along = np.union1d(flights, tried), 0.5
+        if has_jumped and slack == 1 and np.all(highs - lows <= 1):
+            wide = np.flatnonzero(np.diff(flights) > _ALWAYS_INTEGRATED)
+            lows, highs, along, has_jumped = flights[wide], flights[wide + 1], _OFF_CENTRE, False
     return flights
 
 

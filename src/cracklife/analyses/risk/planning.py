@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cracklife.analyses.risk.inspection import Inspection, Schedule
-from cracklife.analyses.risk.integration import ROUGH, History, flights_to_integrate, integrate, probes
+from cracklife.analyses.risk.integration import ROUGH, History, integrate, probes
 from cracklife.analyses.risk.part import Part
 from cracklife.analyses.risk.population import Population
 from cracklife.analyses.risk.sections import Plan
 from cracklife.errors import CracklifeError
 
 MOST_PLANNED = 40
-_MOST_ROUNDS = 6
+_MOST_ROUNDS = 9
 _MOST_EXTRA_VISITS = 8
 _FIRSTS_TRIED = (1.0, 0.9, 0.75, 0.5)
 
@@ -33,14 +33,15 @@ class Planner:
     method: Inspection
     plan: Plan
     limit: float
-    is_thorough: bool = False
-    """Whether to look between the probed flights for a peak that falls again."""
+    watched: tuple[int, ...] = ()
+    """Flights to look at beside the usual few, since the risk has been seen to peak there and fall again."""
 
     def first_above(self, population: Population, end: int) -> int | None:
         """The first flight after the last inspection, up to `end`, whose risk is above the limit."""
         flights = probes(population.since, end)
-        if self.is_thorough:
-            flights = flights_to_integrate(population, flights, 1.0)
+        flights = np.union1d(flights, [flight for flight in self.watched if population.since < flight <= end]).astype(
+            int
+        )
         below = population.since
         while (is_above := population.totals(flights).sfpof > self.limit).any():
             index = int(is_above.argmax())
@@ -156,6 +157,11 @@ def plan_inspections(
     def in_full(flights: Sequence[int]) -> History:
         return integrate(parts, (*fixed, *((flight, method) for flight in flights)), end, asked=asked)
 
+    def peaks(history: History) -> tuple[int, ...]:
+        sfpof = history.sfpof
+        is_peak = (sfpof[1:-1] > sfpof[:-2]) & (sfpof[1:-1] >= sfpof[2:]) & (sfpof[1:-1] > limit / 3)
+        return tuple((np.flatnonzero(is_peak) + 2).tolist())
+
     def first_above(history: History) -> int | None:
         above = np.flatnonzero(history.sfpof[: plan.service_flights] > limit)
         return int(above[0]) + 1 if above.size else None
@@ -169,15 +175,15 @@ def plan_inspections(
             attempt = Attempt((), above)
             return Planned(attempt, _verdict(attempt, plan, limit, since), uninspected, uninspected)
 
-    start, target = uninspected.population, limit
+    start, target, watched = uninspected.population, limit, peaks(uninspected)
     for round_number in range(_MOST_ROUNDS):
-        planner = Planner(start, method, plan, target, is_thorough=round_number > 1)
+        planner = Planner(start, method, plan, target, watched)
         attempt = planner.evenly() if plan.fixed_interval else planner.latest()
         history = in_full(attempt.flights if attempt.fails_at is None else ())
         if attempt.fails_at is not None or first_above(history) is None:
             return Planned(attempt, _verdict(attempt, plan, limit, since), history, uninspected)
         # First plan again as finely as the check was made; only then aim below the limit.
-        start = history.population.stages()[len(fixed)]
+        start, watched = history.population.stages()[len(fixed)], (*watched, *peaks(history))
         if round_number:
             target *= 1 - 0.0005 * 2**round_number
     raise CracklifeError("the planner and the full calculation did not come to agree; give `after_flights` yourself")

@@ -166,7 +166,8 @@ class Population:
 
     def by_kin(self, flights: Any) -> Array:
         """An array by kin, field of `Totals` and flight."""
-        flights, columns = np.asarray(flights, int).tolist(), {}
+        flights = np.asarray(flights, int).tolist()
+        columns: dict[int, Array] = {}
         for stage in reversed(self.stages()):
             since = stage.since
             own = {flight for flight in flights if flight > since} - columns.keys()

@@ -208,8 +208,8 @@ def solve(case: Risk) -> out.RiskAnswer:
         limit=case.ask.limit,
         highest_sfpof=sfpof.max(),
         first_above_limit=int(above[0]) + 1 if above.size else None,
-        rows=_rows(history, asked, intervals),
-        inspections=_inspections(history, bool(intervals)),
+        rows=tuple(_rows(history, asked, intervals)),
+        inspections=tuple(_inspections(history, bool(intervals))),
         every_flight=out.EveryFlight(
             sfpof=sfpof.tolist(), lincoln=history.lincoln.tolist(), cumulative=cumulative_of(sfpof).tolist()
         ),

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cracklife.engine.evaluate import k_per_load, net_stress_per_load
 from cracklife.engine.growth import trace
@@ -30,7 +31,7 @@ def extent_of(model: Model, a: Array, c: Array) -> Array:
     return np.log(np.minimum(a, model.geometry.depth_limit()) * c)
 
 
-def _smoothed(curve: Curve, chosen: Array) -> Array:
+def _smoothed(curve: Curve, chosen: NDArray[np.bool_]) -> Array:
     """Rows of cycles, ln a and ln c. Straight lines between the engine's points would put steps into the density."""
     from scipy.interpolate import PchipInterpolator
 

@@ -94,7 +94,7 @@ class TrackMaker:
         for index in np.flatnonzero(states[1:] != states[:-1]):
             bracket = flaws[index : index + 2]
             for _ in range(5):
-                finer = np.geomspace(*bracket, 65)
+                finer = np.geomspace(bracket[0], bracket[1], 65)
                 changed = max(int(np.argmax(self._states(finer) != states[index])), 1)
                 bracket = finer[changed - 1 : changed + 1]
             edges.append(float(bracket[1]))
