@@ -5,8 +5,9 @@ import json
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
-from typing import Any, Literal, get_args, get_origin
+from typing import Annotated, Any, Literal, get_args, get_origin
 
+from pydantic import TypeAdapter
 from pydantic.fields import FieldInfo
 
 from cracklife.analyses import CASE_CLASSES, case_class
@@ -53,9 +54,19 @@ def _parts(field: FieldInfo) -> Iterator[Any]:
             pending.extend(get_args(part))
 
 
+def _in_place_of(number: Number | None) -> list[type[Section]]:
+    """A special kind of number may take a section too, which only its JSON Schema tells."""
+    if number is None or type(number) is Number:
+        return []
+    forms = TypeAdapter(Annotated[Any, number]).json_schema()["anyOf"]
+    module = inspect.getmodule(type(number))
+    return [getattr(module, form["$ref"].rpartition("/")[2]) for form in forms if "$ref" in form]
+
+
 def sections_in(field: FieldInfo) -> list[type[Section]]:
     choices = [section for part in _parts(field) if isinstance(part, OneOf) for section in part.choices.values()]
     plain = [part for part in _parts(field) if isinstance(part, type) and issubclass(part, Section)]
+    plain += _in_place_of(number_of(field))
     return choices or [section for section in plain if not issubclass(section, Distribution)]
 
 

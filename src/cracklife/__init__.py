@@ -13,7 +13,6 @@ if TYPE_CHECKING:
     from cracklife.analyses.correlations import Correlation
     from cracklife.analyses.criticality import (
         BoxStrike,
-        CrackEnd,
         CrackMetricRatio,
         Criticality,
         CriticalityAsk,
@@ -27,8 +26,9 @@ if TYPE_CHECKING:
         StressProfile,
         StripSurface,
         TrantinaBarishpolsky,
+        WidthProfile,
     )
-    from cracklife.analyses.eifs import AllowableQuestion, Eifs, EifsAsk, EifsCrack, EifsTests, Kitagawa
+    from cracklife.analyses.eifs import AllowableQuestion, Eifs, EifsAsk, EifsTests, Kitagawa
     from cracklife.analyses.fan import Fan, FanLoad, FanScatter
     from cracklife.analyses.fit_distribution import DistributionAsk, DistributionModel, FitDistribution, Measurements
     from cracklife.analyses.fit_rate import FitRate, GrowthCurves, RateModel
@@ -67,7 +67,7 @@ if TYPE_CHECKING:
     from cracklife.batch import Batch, BatchCase, run_batch
     from cracklife.engine.outcome import EndReason
     from cracklife.errors import CracklifeError, Fault, InputError
-    from cracklife.mechanics.crack import Crack
+    from cracklife.mechanics.crack import Crack, CrackShape
     from cracklife.mechanics.geometries import (
         BetaTable,
         CentreCrack,
@@ -101,21 +101,21 @@ if TYPE_CHECKING:
 
 __all__ = [
     "AllowableQuestion", "Batch", "BatchCase", "BetaTable", "BoxStrike", "CentreCrack", "ColumnMap", "CompactTension",
-    "ConstantAmplitude", "CornerCrack", "Correlation", "Crack", "CrackEnd", "CrackMetricRatio", "CracklifeError",
+    "ConstantAmplitude", "CornerCrack", "Correlation", "Crack", "CrackMetricRatio", "CrackShape", "CracklifeError",
     "Criticality", "CriticalityAsk", "CriticalitySimulation", "Curve", "CycleList", "Defects", "DetectableCrack",
-    "DistributionAsk", "DistributionModel", "EdgeCrack", "EffectiveRange", "Eifs", "EifsAsk", "EifsCrack",
-    "EifsTests", "EmbeddedCrack", "Empirical", "EndReason", "ExponentialCrack", "FailedSpecimens", "Fan", "FanLoad",
-    "FanScatter", "FanSimulation", "Fault", "Findings", "FitDistribution", "FitRate", "FitSN", "Fleet", "Flight",
-    "Forman", "Fractography", "Frechet", "FullScaleTest", "Growth", "GrowthAsk", "GrowthCurve", "GrowthCurves",
-    "GrowthScatter", "GrowthScatterAsk", "Gumbel", "HartmanSchijve", "History", "HoleCornerCrack", "HoleThroughCrack",
-    "InputError", "Inspection", "KPerStressCurve", "Kitagawa", "LeadCrack", "LeadCrackAsk", "Life", "LifeAsk",
-    "LifeScatter", "LifeScatterAsk", "LifeSimulation", "Location", "Lognormal", "LugCornerCrack", "LugThroughCrack",
-    "Material", "MeasuredLives", "Measurements", "MeshSurface", "Mission", "MissionMix", "Nasgro", "Normal",
-    "OrderSimulation", "Paris", "Plan", "Pod", "RandomLoad", "RandomLoadAsk", "RateModel", "RateTable",
-    "RectangleStrike", "ResidualStrength", "Result", "Risk", "RiskAsk", "RiskSimulation", "SNAsk", "SNCurve",
-    "SNLoad", "SNModel", "ScatterLaw", "Scipy", "SetStrike", "Simulation", "Specimens", "SphereStrike",
-    "StressProfile", "StripSurface", "SurfaceCrack", "TrantinaBarishpolsky", "Uniform", "Walker", "Weibull",
-    "Wheeler", "Willenborg", "WillenborgUnderload", "__version__", "load", "run", "run_batch",
+    "DistributionAsk", "DistributionModel", "EdgeCrack", "EffectiveRange", "Eifs", "EifsAsk", "EifsTests",
+    "EmbeddedCrack", "Empirical", "EndReason", "ExponentialCrack", "FailedSpecimens", "Fan", "FanLoad", "FanScatter",
+    "FanSimulation", "Fault", "Findings", "FitDistribution", "FitRate", "FitSN", "Fleet", "Flight", "Forman",
+    "Fractography", "Frechet", "FullScaleTest", "Growth", "GrowthAsk", "GrowthCurve", "GrowthCurves", "GrowthScatter",
+    "GrowthScatterAsk", "Gumbel", "HartmanSchijve", "History", "HoleCornerCrack", "HoleThroughCrack", "InputError",
+    "Inspection", "KPerStressCurve", "Kitagawa", "LeadCrack", "LeadCrackAsk", "Life", "LifeAsk", "LifeScatter",
+    "LifeScatterAsk", "LifeSimulation", "Location", "Lognormal", "LugCornerCrack", "LugThroughCrack", "Material",
+    "MeasuredLives", "Measurements", "MeshSurface", "Mission", "MissionMix", "Nasgro", "Normal", "OrderSimulation",
+    "Paris", "Plan", "Pod", "RandomLoad", "RandomLoadAsk", "RateModel", "RateTable", "RectangleStrike",
+    "ResidualStrength", "Result", "Risk", "RiskAsk", "RiskSimulation", "SNAsk", "SNCurve", "SNLoad", "SNModel",
+    "ScatterLaw", "Scipy", "SetStrike", "Simulation", "Specimens", "SphereStrike", "StressProfile", "StripSurface",
+    "SurfaceCrack", "TrantinaBarishpolsky", "Uniform", "Walker", "Weibull", "Wheeler", "WidthProfile", "Willenborg",
+    "WillenborgUnderload", "__version__", "load", "run", "run_batch",
 ]  # fmt: skip
 
 _HOMES = {
@@ -123,7 +123,6 @@ _HOMES = {
     "analyses.correlations": ("Correlation",),
     "analyses.criticality": (
         "BoxStrike",
-        "CrackEnd",
         "CrackMetricRatio",
         "Criticality",
         "CriticalityAsk",
@@ -137,8 +136,9 @@ _HOMES = {
         "StressProfile",
         "StripSurface",
         "TrantinaBarishpolsky",
+        "WidthProfile",
     ),
-    "analyses.eifs": ("AllowableQuestion", "Eifs", "EifsAsk", "EifsCrack", "EifsTests", "Kitagawa"),
+    "analyses.eifs": ("AllowableQuestion", "Eifs", "EifsAsk", "EifsTests", "Kitagawa"),
     "analyses.fan": ("Fan", "FanLoad", "FanScatter"),
     "analyses.fit_distribution": ("DistributionAsk", "DistributionModel", "FitDistribution", "Measurements"),
     "analyses.fit_rate": ("FitRate", "GrowthCurves", "RateModel"),
@@ -177,7 +177,7 @@ _HOMES = {
     "batch": ("Batch", "BatchCase", "run_batch"),
     "engine.outcome": ("EndReason",),
     "errors": ("CracklifeError", "Fault", "InputError"),
-    "mechanics.crack": ("Crack",),
+    "mechanics.crack": ("Crack", "CrackShape"),
     "mechanics.geometries": (
         "BetaTable",
         "CentreCrack",

@@ -125,6 +125,12 @@ def test_cases_get_names_that_tell_them_apart():
     assert names == ["wing/case", "spar/case", "at-80", "case 4", "Rib (5)", "Rib (6)"]
 
 
+def test_cases_of_different_analyses_each_show_their_first_answer():
+    cases = [BatchCase(name=n, values={}, summary=tuple(Fact(f"{n}{k}", k) for k in range(5))) for n in "ab"]
+    shown = [column.label for column in sheet_of(cases, by_path=False).columns if not column.csv_only]
+    assert shown == ["Case", "a0", "b0", "a1"]
+
+
 def test_a_note_that_qualifies_a_number_is_shown_beside_it():
     cases = [BatchCase(name=note, values={}, summary=(Fact("Risk", 1e-9, note=note),)) for note in ("", "upper bound")]
     shown = {column.label: column.cells for column in sheet_of(cases, by_path=False).columns if not column.csv_only}

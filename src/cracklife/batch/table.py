@@ -40,17 +40,19 @@ class AnswerColumn:
 
 
 def answer_columns(cases: Sequence[BatchCase]) -> list[AnswerColumn]:
-    """Answers are matched by label and unit, in the order in which their reports give them."""
+    """Answers are matched by label and unit, and ordered by their place in their own report."""
     columns: dict[tuple[str, Dimension, int], AnswerColumn] = {}
+    places = {}
     for row, case in enumerate(cases):
         seen: Counter[tuple[str, Dimension]] = Counter()
-        for fact in case.summary:
+        for place, fact in enumerate(case.summary):
             key = (fact.label, fact.dimension, seen[fact.label, fact.dimension])
             seen[fact.label, fact.dimension] += 1
             if key not in columns:
+                places[key] = place
                 columns[key] = AnswerColumn(fact.label, fact.dimension, [None] * len(cases))
             columns[key].facts[row] = fact
-    return list(columns.values())
+    return [columns[key] for key in sorted(columns, key=places.__getitem__)]
 
 
 def _swept_column(path: str, given: Sequence[Any]) -> Series:

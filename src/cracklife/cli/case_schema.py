@@ -11,7 +11,12 @@ from cracklife.units import Quantity
 
 
 class _Generator(GenerateJsonSchema):
-    """Gives defaults as a case file would hold them."""
+    """Describes values as a case file holds them, not as they are once read."""
+
+    def function_before_schema(self, schema: Any) -> dict[str, Any]:
+        """A list that is prepared before it is checked takes a single entry too."""
+        described = super().function_before_schema(schema)
+        return {"anyOf": [described, described["items"]]} if "items" in described else described
 
     def encode_default(self, default: Any) -> Any:
         if isinstance(default, tuple):
