@@ -59,7 +59,7 @@ def test_levels_and_the_pool_get_fits_with_exact_tolerance_bounds():
         n, z = len(logs), stats.norm.ppf(0.95)
         factor = stats.nct.ppf(0.95, n - 1, z * math.sqrt(n)) / math.sqrt(n)
         assert group.quantiles[1].size == pytest.approx(math.exp(logs.mean() + z * logs.std()), rel=1e-3)
-        assert group.quantiles[1].size_bound == pytest.approx(
+        assert group.quantiles[1].upper_bound == pytest.approx(
             math.exp(logs.mean() + factor * logs.std(ddof=1)), rel=2e-3
         )
     shape, _, scale = stats.weibull_min.fit(sizes, floc=0)
@@ -140,7 +140,7 @@ def test_an_sn_curve_gives_each_level_and_the_curves():
     curve = result.failure_curve
     assert curve.life == pytest.approx([early(stress) for stress in curve.max])
     assert curve.size == pytest.approx([flaw(early(stress), stress) for stress in curve.max], rel=2e-4)
-    assert result.load_dependence.depends and {"flaw_against_life", "flaw_against_load"} <= set(result.figures())
+    assert result.load_dependence.depends and {"flaw-against-life", "flaw-against-load"} <= set(result.figures())
 
 
 def test_a_curve_with_the_law_s_own_slope_has_one_flaw():
@@ -235,3 +235,10 @@ def test_the_joint_example_has_the_curve_of_its_lives():
     case = example_cases()["eifs-shear-joint"]
     curve, fit = tomllib.loads(case.read_text("utf-8"))["sn_curve"], cracklife.run(case.with_name("fit-sn.toml"))
     assert (curve["intercept"], curve["slope"]) == pytest.approx((fit.intercept, fit.slope), rel=1e-5)
+
+
+@pytest.mark.parametrize("limit", ["120 MPa", {"dist": "lognormal", "median": "120 MPa", "sigma": 0.1}])
+def test_kitagawa_alone_needs_no_loading(limit):
+    result = run(loading=None, kitagawa={"fatigue_limit": limit, "R": -1, "threshold": "6 MPa*m^0.5"})
+    assert (result.max, result.R) == pytest.approx((120, -1))
+    assert result.kitagawa.size == pytest.approx(1000 / math.pi * (6 / 240) ** 2)

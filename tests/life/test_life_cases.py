@@ -56,7 +56,7 @@ def test_costly_lives_get_fewer_samples_and_still_a_tail():
     changes |= {"material.rate_factor": lognormal(1, 0.1)}
     result = cracklife.run(case(changes, ask={"probabilities": [1e-6]}))
     assert 1024 <= result.samples < 2**18
-    assert result.quantiles[0].resolved
+    assert result.quantiles[0].bound is None
     assert result.quantiles[0].life < 0.4 * result.median
 
 

@@ -78,19 +78,19 @@ def test_arrested_cracks_are_counted_and_a_quantile_among_them_is_endless():
     smallest_growing = 1000 * (3.7 / 100) ** 2 / np.pi
     changes = {"material.law.threshold": "3.7 MPa*m^0.5"}
     result = cracklife.run(case(changes, ask={"probabilities": [0.1, 0.9], "lives": [1e12]}))
-    assert holds(result.endless_interval, FLAW.cdf(smallest_growing))
+    assert holds(result.never_fails_interval, FLAW.cdf(smallest_growing))
     assert result.failure[0].probability == pytest.approx(FLAW.sf(smallest_growing), rel=1e-4)
     assert [str(row.reason) for row in result.end_reasons] == ["arrest", "fracture"]
     low, high = result.to_dict()["results"]["quantiles"]
     assert (low["life"], low["scatter_factor"]) == (pytest.approx(plate_life(FLAW.isf(0.1)), rel=1e-4), None)
-    assert (high["life"], high["resolved"]) == (None, True)
+    assert (high["life"], high["bound"]) == (None, None)
     assert any("arrests" in warning for warning in result.warnings)
 
 
 def test_parts_broken_at_once_are_counted_and_a_quantile_among_them_is_zero():
     result = cracklife.run(case({"material.toughness": "6 MPa*m^0.5"}))
     assert holds(result.broken_at_start_interval, FLAW.sf(flaw_for(0, 6)))
-    assert (result.quantiles[0].life, result.quantiles[0].resolved) == (0, True)
+    assert (result.quantiles[0].life, result.quantiles[0].bound) == (0, None)
     assert result.median == pytest.approx(plate_life(toughness=6), rel=1e-4)
     assert any("first load" in warning for warning in result.warnings)
 
@@ -99,18 +99,18 @@ def test_lives_past_the_cycle_limit_are_only_bounds():
     result = cracklife.run(case({"loading.cycle_limit": 150_000}, ask={"lives": [100_000, 200_000]}))
     safe, median = result.quantiles
     assert safe.life == pytest.approx(plate_life(FLAW.isf(1e-3)), rel=1e-4)
-    assert (median.life, median.life_interval[1], median.resolved) == (150_000, math.inf, False)
+    assert (median.life, median.life_interval[1], median.bound) == (150_000, math.inf, "lower")
     assert safe.scatter_factor is None
     before, after = result.failure
     assert before.probability == pytest.approx(FLAW.sf(flaw_for(100_000)), rel=1e-4)
-    assert (after.probability, after.resolved) == (pytest.approx(1), False)
+    assert (after.probability, after.bound) == (pytest.approx(1), "upper")
     assert after.probability_interval[0] == pytest.approx(FLAW.sf(flaw_for(150_000)), rel=1e-4)
     assert any("raise loading.cycle_limit" in warning for warning in result.warnings)
 
 
 def test_a_probability_out_of_reach_is_a_bound_and_never_zero():
     result = cracklife.run(case({"crack.a": lognormal("0.4 mm", 0.1)}, ask={"lives": [1000]}))
-    assert not result.failure[0].resolved
+    assert result.failure[0].bound == "upper"
     assert 0 < result.failure[0].probability < 1e-15
 
 
@@ -147,3 +147,9 @@ def test_the_probability_at_a_quantile_is_the_one_asked_for(sigma, exponent):
     changes = {"crack.a": lognormal("0.01 mm", sigma)}
     life = cracklife.run(case(changes, ask={"probabilities": [10**exponent]})).quantiles[0].life
     assert holds(cracklife.run(case(changes, ask={"lives": [life]})).failure[0].probability_interval, 10**exponent)
+
+
+def test_nearly_all_cracks_arresting_does_not_read_as_all():
+    threshold = 100 * math.sqrt(math.pi * FLAW.isf(2e-5) / 1000)
+    result = cracklife.run(case({"material.law.threshold": f"{threshold} MPa*m^0.5"}))
+    assert any("The share 1 − 2e-05 of the cracks arrests" in warning for warning in result.warnings)

@@ -9,7 +9,12 @@ from life.life_cases import LOGNORMAL_LIFE, MEDIAN, SIGMA, case, holds, lognorma
 from scipy import stats
 
 import cracklife
-from cracklife.analyses.life import sampled
+from cracklife.analyses.correlations import joint_of
+from cracklife.analyses.life import Life, sampled
+from cracklife.analyses.life.function import LifeFunction
+from cracklife.analyses.life.plan import Plan
+from cracklife.engine.model import Model
+from cracklife.files import prepare
 
 LIFE = stats.lognorm(SIGMA, scale=MEDIAN)
 
@@ -41,7 +46,7 @@ def test_intervals_cover_over_many_seeds(method, rarest):
         failures = [holds(row.probability_interval, LIFE.cdf(row.life)) for row in result.failure]
         share = holds(result.sensitivities[0].share_interval, 0.3**2 / SIGMA**2)
         covered.append([*lives, *failures, share])
-        assert all(row.resolved for row in (*result.quantiles, *result.failure))
+        assert not any(row.bound for row in (*result.quantiles, *result.failure))
     assert np.mean(covered, axis=0).min() >= 0.85
     assert np.mean(covered) >= 0.93
 
@@ -73,8 +78,8 @@ def test_plain_sampling_gives_safe_bounds_where_it_sees_nothing():
     ask = {"probabilities": [1e-6], "lives": [LIFE.ppf(1e-9)]}
     result = cracklife.run(case(LOGNORMAL_LIFE, ask=ask, simulation={"method": "monte-carlo", "samples": 1000}))
     quantile, failure = result.quantiles[0], result.failure[0]
-    assert (quantile.life, quantile.resolved, quantile.scatter_factor) == (0, False, None)
-    assert (failure.probability, failure.resolved) == (pytest.approx(3.7e-3, rel=0.01), False)
+    assert (quantile.life, quantile.bound, quantile.scatter_factor) == (0, "lower", None)
+    assert (failure.probability, failure.bound) == (pytest.approx(3.7e-3, rel=0.01), "upper")
     assert sum("not resolved" in warning for warning in result.warnings) == 2
 
 
@@ -83,7 +88,7 @@ def test_zero_and_endless_lives_are_counted_in_a_sample():
     changes |= {"material.law.C": lognormal(1e-10, 0.3), "material.rate_factor": lognormal(1, 0.2)}
     result = cracklife.run(case(changes, simulation={"samples": 2**14}))
     flaw = stats.lognorm(0.5, scale=0.4)
-    assert holds(result.endless_interval, flaw.cdf(1000 * 0.037**2 / np.pi))
+    assert holds(result.never_fails_interval, flaw.cdf(1000 * 0.037**2 / np.pi))
     assert holds(result.broken_at_start_interval, flaw.sf(1000 * 0.06**2 / np.pi))
     assert [row.life for row in result.quantiles] == [0, np.inf]
     assert sum(row.share for row in result.end_reasons) == pytest.approx(1)
@@ -126,3 +131,18 @@ def test_memory_does_not_grow_with_the_samples(monkeypatch):
         tracemalloc.stop()
         assert result.quantiles[0].life == pytest.approx(LIFE.ppf(1e-3), rel=5e-3)
     assert peaks[1] - peaks[0] < 2**21
+
+
+def test_costly_lives_get_fewer_samples_by_default():
+    spectrum = {"type": "cycles", "data": {"max [MPa]": [180, 90], "min [MPa]": [0, 0], "count": [1, 239]}}
+    changes = {
+        "loading": spectrum | {"retardation": {"type": "willenborg", "shutoff": 3}},
+        "material.yield_strength": "400 MPa",
+    }
+
+    def samples(geometry):
+        life = prepare(Life.model_validate(case(changes, geometry=geometry)))
+        return Plan.of(life.simulation, LifeFunction(Model.of(life), joint_of(life, ()))).samples
+
+    through = samples({"type": "centre-crack"})
+    assert samples({"type": "surface-crack", "width": "60 mm", "thickness": "5 mm"}) == through / 4 == 4096

@@ -195,3 +195,9 @@ def test_bad_input_is_refused_by_name(changes, field):
     with pytest.raises(InputError) as refusal:
         run(**changes)
     assert refusal.value.faults[0].field == field
+
+
+def test_an_asked_life_comes_back_in_blocks():
+    result = run(ask={"lives": ["20 blocks"]})
+    for row in (result.first_passage.failure[0], result.diffusion.failure[0]):
+        assert (row.life, row.blocks, row.flights) == (20 * COUNT.sum(), 20, None)

@@ -46,7 +46,7 @@ class FlawQuantile(Flaw):
     size: float | None
     """The flaw that this share of parts stays under; None where no flaw gives that share's life."""
     size_interval: Interval | None = None
-    size_bound: float | None = None
+    upper_bound: float | None = None
     """What the true size stays under with 95% confidence."""
     life: Endless
     """The life to failure from `size`, or else from `nearest`."""

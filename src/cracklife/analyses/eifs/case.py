@@ -7,13 +7,13 @@ import numpy as np
 
 from cracklife.analyses.case import Case, median_of
 from cracklife.analyses.eifs.answer import EifsAnswer, Method
-from cracklife.analyses.eifs.sections import EifsAsk, EifsCrack, EifsTests, Kitagawa
+from cracklife.analyses.eifs.sections import EifsAsk, EifsTests, Kitagawa
 from cracklife.analyses.plausibility import mistakes_in
 from cracklife.analyses.sn_curve import SNCurve
 from cracklife.engine.inverse import SMALLEST_FLAW, largest_flaw
 from cracklife.engine.model import Model
 from cracklife.errors import Fault
-from cracklife.mechanics.crack import Crack
+from cracklife.mechanics.crack import Crack, CrackShape
 from cracklife.mechanics.geometries import AnyGeometry
 from cracklife.mechanics.loads import AnyLoading, ConstantAmplitude
 from cracklife.mechanics.material import Material
@@ -31,7 +31,7 @@ class Eifs(Case):
     """The growth law and the strengths."""
     geometry: AnyGeometry
     """The part that was tested."""
-    crack: EifsCrack = EifsCrack()
+    crack: CrackShape = CrackShape()
     """The flaw's shape; its size is what is sought."""
     loading: AnyLoading | None = None
     """The tests' loading, and the one at which lives are compared. A table's `max` and `R` replace its own."""
@@ -91,6 +91,9 @@ class Eifs(Case):
             row = np.lexsort((-self.table["R"], self.table["max"]))[-1]
             peak = Quantity(self.table["max"][row], self.table.dimensions["max"])
             return ConstantAmplitude(max=peak, R=self.table["R"][row])
+        if self.method == "kitagawa-takahashi" and self.kitagawa is not None and self.kitagawa.R is not None:
+            limit = self.kitagawa.fatigue_limit
+            return ConstantAmplitude(max=Quantity(median_of(limit), limit.dimension), R=self.kitagawa.R)
         return None
 
     def faults(self) -> Iterable[Fault]:
@@ -99,7 +102,10 @@ class Eifs(Case):
         elif self.tests is not None and self.sn_curve is not None:
             yield Fault("sn_curve", "give the lives either in `[tests]` or as `[sn_curve]`")
         elif (model := self.model()).loading is None:
-            yield Fault("loading", "is missing; add it, or give a table of tests the columns `max` and `R`")
+            instead = (
+                "`kitagawa.R`" if self.method == "kitagawa-takahashi" else "a table with the columns `max` and `R`"
+            )
+            yield Fault("loading", f"is missing; add it, or give {instead}")
         elif faults := [*model.faults(), *self._loading_faults(model), *self._unit_faults(model)]:
             yield from faults
         else:

@@ -115,7 +115,7 @@ def _quantiles(part: Part, fit: Fitted, probabilities: Any) -> tuple[FlawQuantil
     bounds = np.nan_to_num(fit.quantile_bound(probabilities, CONFIDENCE))
     quantiles = part.quantiles(probabilities, sizes, np.full(len(sizes), InverseStatus.FOUND.code))
     return tuple(
-        quantile.model_copy(update={"size_interval": finite_interval(low, high), "size_bound": float(bound)})
+        quantile.model_copy(update={"size_interval": finite_interval(low, high), "upper_bound": float(bound)})
         for quantile, low, high, bound in zip(quantiles, lows, highs, bounds, strict=True)
     )
 

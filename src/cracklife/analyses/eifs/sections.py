@@ -8,21 +8,12 @@ from pydantic import Field
 from cracklife.analyses.specimens import Specimens
 from cracklife.errors import Fault
 from cracklife.schema import Column, Number, Section, TableSpec
-from cracklife.schema.kinds import Duration, Intensity, Length, Load, Positive, Probability, Ratio
+from cracklife.schema.kinds import Duration, Intensity, Length, Load, Probability, Ratio
 from cracklife.units import LENGTH, LIVES, LOADS, Quantity
 
 FlawFamily = Literal["lognormal", "weibull"]
 CRACK = Column("crack", Number(LENGTH, above=0), required=False, aliases=("crack size",), blanks=True)
 MEASURED_FLAW = Column("measured_flaw", Number(LENGTH, above=0), required=False, blanks=True)
-
-
-class EifsCrack(Section):
-    """The shape of the flaw that is sought, and the size that counts as failure."""
-
-    aspect_ratio: Positive | None = None
-    """a/c of a part-through flaw; 1 if left out."""
-    final: Length | None = None
-    """The `a` at which a life ends, if the part has not failed before."""
 
 
 class EifsTests(Specimens):

@@ -129,7 +129,13 @@ class FanCase(Case):
                 yield Fault(f"fan.{key}", 'is missing; add it, or a `name` such as "D16"')
         if fan.ratio_exponent is None and fan.delta is None and any(load.R != 0 for load in loads):
             yield Fault("fan.ratio_exponent", "is needed for a load whose R is not 0; add it, or `delta`")
-        yield from correlation_faults(case, case.correlations)
+        faults = list(correlation_faults(case, case.correlations))
+        if faults and case.correlations != self.correlations and not any(correlation_faults(case, self.correlations)):
+            pair = " and ".join(FREE_EXPONENT_PAIR)
+            faults = [
+                Fault("correlations", f'clash with rho = 1 between {pair} in "2024"; list that pair with rho = 0')
+            ]
+        yield from faults
 
     def loads_or_default(self, loads: Sequence[FanLoad]) -> Sequence[FanLoad]:
         assert self.fan.neck_stress is not None

@@ -3,6 +3,7 @@
 from typing import Literal
 
 from cracklife.analyses.answer import Answer, Endless, EndlessInterval, Interval, Record
+from cracklife.analyses.lives import Bound
 from cracklife.analyses.model_summary import ModelSummary
 from cracklife.engine.outcome import EndReason
 
@@ -13,8 +14,8 @@ class LifeQuantile(Record):
     probability: float
     life: Endless
     life_interval: EndlessInterval
-    resolved: bool
-    """False where `life` is no estimate but a lower bound, the safe end of its interval."""
+    bound: Bound
+    """Is "lower" where `life` is no estimate but a bound, the safe end of its interval."""
     blocks: float | None
     """The life in blocks, and below in flights and hours, where the loading knows them and the life is finite."""
     flights: float | None
@@ -30,8 +31,8 @@ class LifeFailure(Record):
     probability: float
     """That the part has failed by the end of this life."""
     probability_interval: Interval
-    resolved: bool
-    """False where `probability` is no estimate but an upper bound, the safe end of its interval."""
+    bound: Bound
+    """Is "upper" where `probability` is no estimate but a bound, the safe end of its interval."""
     blocks: float | None
     flights: float | None
     hours: float | None
@@ -114,7 +115,7 @@ class LifeAnswer(Answer):
     """The cycles in each other unit of life that the loading knows."""
     median: Endless
     median_interval: EndlessInterval
-    median_resolved: bool
+    median_bound: Bound
     quantiles: tuple[LifeQuantile, ...]
     failure: tuple[LifeFailure, ...]
     end_reasons: tuple[EndShare, ...]
@@ -122,9 +123,9 @@ class LifeAnswer(Answer):
     broken_at_start: float
     """The share of parts whose life is 0."""
     broken_at_start_interval: Interval
-    endless: float
+    never_fails: float
     """The share of cracks that arrest."""
-    endless_interval: Interval
+    never_fails_interval: Interval
     sensitivities: tuple[Sensitivity, ...]
     """The largest first."""
     curve: LifeCurve

@@ -15,6 +15,7 @@ from cracklife.analyses.life.exact import MOST_DIMENSIONS
 from cracklife.analyses.life.function import LifeFunction
 from cracklife.analyses.life.plan import Plan
 from cracklife.analyses.life.sections import LifeAsk, LifeSimulation
+from cracklife.analyses.lives import cycles_per_other_unit
 from cracklife.analyses.model_summary import summary_of
 from cracklife.analyses.specimens import Specimens
 from cracklife.engine.model import PARTS, Model
@@ -24,7 +25,6 @@ from cracklife.mechanics.geometries import AnyGeometry
 from cracklife.mechanics.loads import AnyLoading
 from cracklife.mechanics.material import Material
 from cracklife.schema import random_inputs
-from cracklife.units import CYCLES
 
 
 class Life(Case):
@@ -95,14 +95,14 @@ class Life(Case):
         drawn = findings.drawn_probabilities(probabilities)
         found = plan.distribution(function, [*probabilities, 0.5], lives, drawn)
 
-        cycles_per = {unit.unit: cycles for unit, cycles in units.items() if unit != CYCLES}
+        cycles_per = cycles_per_other_unit(self.loading)
         quantiles = tuple(findings.quantile_row(found, probability, cycles_per) for probability in probabilities)
         failure = tuple(findings.failure_row(found, life, cycles_per) for life in lives)
         median, broken, endless = found.quantile(0.5), found.broken_at_start(), found.endless()
         safe_life = min(row.life for row in quantiles)
         safe_point = found.likeliest_point(safe_life) if safe_life < median.value else None
         survey, engine_warnings = plan.surveyed(found, function)
-        decided = [row.life for row in quantiles if row.resolved] + [row.life for row in failure if row.resolved]
+        decided = [row.life for row in quantiles if not row.bound] + [row.life for row in failure if not row.bound]
         engine_warnings += _tail_warnings(found, function, decided)
         tests, test_warnings = compare(self.tests, function, plan, engine_warnings) if self.tests else (None, [])
         shares = sorted(found.reasons.items(), key=lambda entry: -entry[1].value)
@@ -115,14 +115,14 @@ class Life(Case):
             cycles_per=cycles_per,
             median=median.value,
             median_interval=median.interval,
-            median_resolved=median.resolved,
+            median_bound=None if median.resolved else "lower",
             quantiles=quantiles,
             failure=failure,
             end_reasons=tuple(EndShare(reason=why, share=share[0], share_interval=share[1:]) for why, share in shares),
             broken_at_start=broken.value,
             broken_at_start_interval=broken.interval,
-            endless=endless.value,
-            endless_interval=endless.interval,
+            never_fails=endless.value,
+            never_fails_interval=endless.interval,
             sensitivities=findings.sensitivities(function.joint, survey, found.error),
             curve=findings.curve(found, probabilities, failure),
             median_crack=findings.crack_path(function, function.median_point),

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -10,6 +9,7 @@ from scipy.special import ndtr, ndtri
 from cracklife.analyses.life.answer import CrackPath, LifeCurve, LifeFailure, LifeQuantile, Sensitivity
 from cracklife.analyses.life.distribution import Cracks, LifeDistribution
 from cracklife.analyses.life.function import LifeFunction
+from cracklife.analyses.lives import in_other_units
 from cracklife.engine.growth import trace
 from cracklife.engine.outcome import EndReason
 from cracklife.mechanics.loads import ConstantAmplitude
@@ -32,7 +32,7 @@ def drawn_probabilities(asked: Sequence[float]) -> list[float]:
 
 
 def curve(found: LifeDistribution, asked: Sequence[float], failure: Sequence[LifeFailure]) -> LifeCurve:
-    reached = [row.probability for row in failure if row.resolved and 0 < row.probability < 0.5]
+    reached = [row.probability for row in failure if not row.bound and 0 < row.probability < 0.5]
     probabilities = sorted({*asked, *drawn_probabilities([*asked, *reached])})
     quantiles = {probability: found.quantile(probability) for probability in probabilities}
     resolved = {probability: life for probability, life in quantiles.items() if life.resolved}
@@ -41,11 +41,6 @@ def curve(found: LifeDistribution, asked: Sequence[float], failure: Sequence[Lif
         life=tuple(life.value for life in resolved.values()),
         life_interval=tuple(life.interval for life in resolved.values()),
     )
-
-
-def _in_other_units(life: float, cycles_per: Mapping[str, float]) -> dict[str, Any]:
-    known = cycles_per if life < math.inf else {}
-    return {unit: life / known[unit] if unit in known else None for unit in ("blocks", "flights", "hours")}
 
 
 def quantile_row(found: LifeDistribution, probability: float, cycles_per: Mapping[str, float]) -> LifeQuantile:
@@ -59,8 +54,8 @@ def quantile_row(found: LifeDistribution, probability: float, cycles_per: Mappin
         probability=probability,
         life=life.value,
         life_interval=life.interval,
-        resolved=life.resolved,
-        **_in_other_units(life.value, cycles_per),
+        bound=None if life.resolved else "lower",
+        **in_other_units(life.value, cycles_per),
         scatter_factor=factor,
         scatter_factor_interval=factor_interval,
         method=found.method_at(life.value),
@@ -73,8 +68,8 @@ def failure_row(found: LifeDistribution, life: float, cycles_per: Mapping[str, f
         life=life,
         probability=probability,
         probability_interval=interval,
-        resolved=resolved,
-        **_in_other_units(life, cycles_per),
+        bound=None if resolved else "upper",
+        **in_other_units(life, cycles_per),
         method=found.method_at(life),
     )
 
@@ -127,14 +122,14 @@ def row_warnings(
 ) -> Iterator[str]:
     for row in quantiles:
         low, high = row.life_interval
-        state = "has a wide interval" if row.resolved else "was not resolved, so its lower bound is given"
-        if not row.resolved or high > WIDE_LIFE * low:
+        state = "was not resolved, so its lower bound is given" if row.bound else "has a wide interval"
+        if row.bound or high > WIDE_LIFE * low:
             remedy = _remedy(found, high, "life jumps near that probability")
             yield f"The life at probability {row.probability:.10g} {state}; {remedy}."
     for entry in failure:
         low, high = entry.probability_interval
-        state = "has a wide interval" if entry.resolved else "was not resolved, so its upper bound is given"
-        if not entry.resolved or high > WIDE_PROBABILITY * low:
+        state = "was not resolved, so its upper bound is given" if entry.bound else "has a wide interval"
+        if entry.bound or high > WIDE_PROBABILITY * low:
             cause = "the method reaches no further" if high < NOTED_SHARE else "many parts have nearly that life"
             remedy = (
                 cause if high < NOTED_SHARE and entry.life < found.cycle_limit else _remedy(found, entry.life, cause)
@@ -142,15 +137,23 @@ def row_warnings(
             yield f"The failure probability at {entry.life:.6g} cycles {state}; {remedy}."
 
 
+def _share_text(share: float) -> str:
+    """A share just short of 1 must not read as all of the parts: the rest may be those that fail."""
+    return f"1 − {1 - share:.2g}" if NOTED_SHARE < 1 - share < 1e-3 else f"{share:.3g}"
+
+
 def share_warnings(found: LifeDistribution) -> Iterator[str]:
     if (broken := found.broken_at_start().value) > NOTED_SHARE:
-        yield f"The share {broken:.3g} of the parts is at its end at the first load. They count as failed at life 0."
+        yield (
+            f"The share {_share_text(broken)} of the parts is at its end at the first load. "
+            "They count as failed at life 0."
+        )
     if (endless := found.endless().value) > NOTED_SHARE:
-        yield f"The share {endless:.3g} of the cracks arrests. They count as parts that never fail."
+        yield f"The share {_share_text(endless)} of the cracks arrests. They count as parts that never fail."
     if (stopped := found.reasons.get(EndReason.CYCLE_LIMIT)) and stopped.value > NOTED_SHARE:
         yield (
-            f"The share {stopped.value:.3g} of the cracks was stopped at {found.cycle_limit:.6g} cycles, so nothing is "
-            "known of longer lives."
+            f"The share {_share_text(stopped.value)} of the cracks was stopped at {found.cycle_limit:.6g} cycles, "
+            "so nothing is known of longer lives."
         )
 
 

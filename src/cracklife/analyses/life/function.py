@@ -20,6 +20,7 @@ LONGEST_STOP = 1e9
 # Rough costs, in lives under constant amplitude.
 COST_OF_A_CYCLE = 0.02
 COST_OF_A_LEVEL = 20.0  # At one tip, for a law whose rate must be summed over the levels at every step.
+COST_OF_TWO_TIPS = 4.0  # A part-through crack's cycle over a through crack's.
 BLOCKS_RUN_WHEN_SKIPPING = 60
 BLOCKS_RUN_AT_THE_END = 10
 
@@ -96,4 +97,5 @@ class LifeFunction:
         blocks = life / block.cycles if np.isfinite(life) else BLOCKS_RUN_WHEN_SKIPPING
         if skips_blocks(model):
             blocks = min(blocks, BLOCKS_RUN_WHEN_SKIPPING)
-        return max(COST_OF_A_CYCLE * rows * blocks, 1.0)
+        shape = COST_OF_TWO_TIPS if model.geometry.part_through else 1
+        return max(COST_OF_A_CYCLE * shape * rows * blocks, 1.0)

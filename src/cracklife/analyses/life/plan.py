@@ -11,7 +11,7 @@ from cracklife.analyses.life.sampled import sampled_distribution, with_tail
 from cracklife.analyses.life.sections import LifeSimulation
 
 # The work that the default number of samples may take, in lives under constant amplitude.
-BUDGET = 2**24
+BUDGET = 2**23
 FEWEST_DEFAULT_SAMPLES, MOST_DEFAULT_SAMPLES = 2**10, 2**18
 # Quadrature grows about this many cracks.
 QUADRATURE_SAMPLES = 2**16
@@ -47,7 +47,8 @@ class Plan:
     def light(self, function: LifeFunction) -> "Plan":
         """A cheaper plan, for the body alone."""
         is_exact = self.is_exact and function.joint.dimensions <= 1
-        return replace(self, is_exact=is_exact, samples=min(self.samples, SURVEY_SAMPLES), rare=0.0)
+        samples = min(self.samples, max(self.samples // 4, FEWEST_DEFAULT_SAMPLES), SURVEY_SAMPLES)
+        return replace(self, is_exact=is_exact, samples=samples, rare=0.0)
 
     def distribution(
         self,

@@ -1,24 +1,22 @@
 """The questions that `life` takes, and the choice of method."""
 
-from typing import Annotated, Any, Literal
+from typing import Literal
 
 from pydantic import Field
 
 from cracklife.analyses.case import MAX_SAMPLES, Simulation
-from cracklife.schema import Number, Section
+from cracklife.analyses.lives import FailureProbability
+from cracklife.schema import Section
 from cracklife.schema.kinds import Duration
 from cracklife.units import Quantity
 
 FEWEST_SAMPLES = 100
-SMALLEST_PROBABILITY = 1e-15
 
 
 class LifeAsk(Section):
     """The questions for a life distribution."""
 
-    probabilities: tuple[Annotated[Any, Number(at_least=SMALLEST_PROBABILITY, below=1)], ...] = Field(
-        default=(Quantity(1e-3), Quantity(0.5)), min_length=1
-    )
+    probabilities: tuple[FailureProbability, ...] = Field(default=(Quantity(1e-3), Quantity(0.5)), min_length=1)
     """The failure probabilities at which to give the life. The smallest gives the safe life."""
     lives: tuple[Duration, ...] = ()
     """The lives at which to give the failure probability: in cycles, or in blocks, flights or hours of a spectrum."""

@@ -3,10 +3,9 @@
 from typing import Literal
 
 from cracklife.analyses.answer import Answer, Endless, EndlessInterval, Interval, Record
+from cracklife.analyses.lives import Bound
 from cracklife.analyses.model_summary import ModelSummary
 from cracklife.engine.outcome import EndReason
-
-Bound = Literal["lower", "upper"] | None
 
 
 class OrderQuantile(Record):
@@ -15,10 +14,10 @@ class OrderQuantile(Record):
     life_interval: EndlessInterval | None
     bound: Bound
     """Set where `life` is no estimate, but only a lower or an upper bound."""
-    blocks: float | None = None
+    blocks: float | None
     """The life in blocks, and below in flights and hours, where the loading knows them and the life is finite."""
-    flights: float | None = None
-    hours: float | None = None
+    flights: float | None
+    hours: float | None
 
 
 class OrderFailure(Record):
@@ -26,6 +25,9 @@ class OrderFailure(Record):
     probability: float
     probability_interval: Interval | None
     bound: Bound
+    blocks: float | None
+    flights: float | None
+    hours: float | None
 
 
 class RiskCurve(Record):

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from cracklife.analyses.case import Case
+from cracklife.analyses.lives import cycles_per_other_unit
 from cracklife.analyses.model_summary import summary_of
 from cracklife.analyses.random_load import findings
 from cracklife.analyses.random_load.answer import DiffusionAnswer, FirstPassageAnswer, MeasuredLife, RandomLoadAnswer
@@ -20,7 +21,6 @@ from cracklife.mechanics.crack import Crack
 from cracklife.mechanics.geometries import AnyGeometry
 from cracklife.mechanics.loads import AnyLoading, ConstantAmplitude
 from cracklife.mechanics.material import Material
-from cracklife.units import CYCLES
 
 # The saddlepoint's lives are good to about the share of the life that one cycle can use up.
 LARGEST_STEP = 0.01
@@ -85,7 +85,7 @@ class RandomLoad(Case):
         asked = Questions(
             self.ask.probabilities,
             [life * cycles_per[life.dimension] for life in self.ask.lives],
-            {unit.unit: cycles for unit, cycles in cycles_per.items() if unit != CYCLES},
+            cycles_per_other_unit(self.loading),
         )
         first_passage, warnings = self._first_passage(damage, asked)
         diffusion, diffusion_warning = _diffusion(damage, asked)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cracklife.analyses.lives import in_other_units
 from cracklife.analyses.random_load.answer import (
     DiffusionAnswer,
     FirstPassageAnswer,
@@ -34,13 +35,16 @@ class Questions:
     def quantiles(self, life_at: Callable[[float], Estimate]) -> Iterator[OrderQuantile]:
         for probability in self.probabilities:
             life, interval, bound = life_at(probability)
-            in_units = {unit: life / cycles for unit, cycles in self.cycles_per.items() if life < math.inf}
+            in_units = in_other_units(life, self.cycles_per)
             yield OrderQuantile(probability=probability, life=life, life_interval=interval, bound=bound, **in_units)
 
     def failure(self, probability_at: Callable[[float], Estimate]) -> Iterator[OrderFailure]:
         for life in self.lives:
             probability, interval, bound = probability_at(life)
-            yield OrderFailure(life=life, probability=probability, probability_interval=interval, bound=bound)
+            in_units = in_other_units(life, self.cycles_per)
+            yield OrderFailure(
+                life=life, probability=probability, probability_interval=interval, bound=bound, **in_units
+            )
 
     def curve(self, lives: Diffusion | FirstPassage) -> RiskCurve:
         first, last = (

@@ -5,12 +5,12 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from cracklife.analyses.case import Simulation
+from cracklife.analyses.lives import FailureProbability
 from cracklife.analyses.specimens import LIFE, RUNOUT, SPECIMEN, Specimens
 from cracklife.schema import Number, Section, TableSpec
 from cracklife.schema.kinds import Duration
 from cracklife.units import Quantity
 
-SMALLEST_PROBABILITY = 1e-15
 FEWEST_ORDERS = 20
 # The lives of all orders are held at once, to be sorted.
 MOST_ORDERS = 10**7
@@ -19,9 +19,7 @@ MOST_ORDERS = 10**7
 class RandomLoadAsk(Section):
     """The questions, put to both methods."""
 
-    probabilities: tuple[Annotated[Any, Number(at_least=SMALLEST_PROBABILITY, below=1)], ...] = Field(
-        default=(Quantity(1e-3), Quantity(0.5)), min_length=1
-    )
+    probabilities: tuple[FailureProbability, ...] = Field(default=(Quantity(1e-3), Quantity(0.5)), min_length=1)
     """The failure probabilities at which to give the life."""
     lives: tuple[Duration, ...] = ()
     """The lives at which to give the failure probability: in cycles, blocks, flights or hours."""

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cracklife.analyses.random_load.answer import Bound, RiskCurve
+from cracklife.analyses.lives import Bound
+from cracklife.analyses.random_load.answer import RiskCurve
 from cracklife.engine.growth import grow, grow_shuffled
 from cracklife.engine.model import Model
 from cracklife.engine.outcome import EndReason

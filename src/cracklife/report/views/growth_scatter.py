@@ -17,19 +17,19 @@ METHOD = (
 )
 
 
-def _label(curve: WindowCurve, index: int) -> str:
-    return f"R = {curve.R:g}" if curve.max is None else f"load {index + 1}"
+def _label(curve: WindowCurve) -> str:
+    return f"R = {curve.R:g}" if curve.max is None else f"{curve.max:.4g} MPa, R = {curve.R:g}"
 
 
 def _scatter_traces(curves: Sequence[WindowCurve]) -> Iterator[Trace]:
     for index, curve in enumerate(curves):
-        yield Trace("line", curve.values, curve.sd_log_life, f"life, {_label(curve, index)}", group=index)
-        yield Trace("dashed", curve.values, curve.sd_log_window, f"window, {_label(curve, index)}", group=index)
+        yield Trace("line", curve.values, curve.sd_log_life, f"life, {_label(curve)}", group=index)
+        yield Trace("dashed", curve.values, curve.sd_log_window, f"window, {_label(curve)}", group=index)
 
 
 def _lines(curves: Sequence[WindowCurve], name: str) -> list[Trace]:
     return [
-        Trace("line", curve.values, getattr(curve, name), _label(curve, index), group=index)
+        Trace("line", curve.values, getattr(curve, name), _label(curve), group=index)
         for index, curve in enumerate(curves)
     ]
 
@@ -69,7 +69,7 @@ def _charts(answer: GrowthScatterAnswer) -> Iterator[Chart]:
         Axis("log(life/window), mean"),
         ratio,
         [
-            Trace("line", curve.log_life_per_window, curve.sd_ratio, _label(curve, index), group=index)
+            Trace("line", curve.log_life_per_window, curve.sd_ratio, _label(curve), group=index)
             for index, curve in enumerate(answer.against_detectable)
         ],
         "The window is shortened by raising the detectable size.",

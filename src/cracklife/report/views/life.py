@@ -34,7 +34,7 @@ SENSITIVITY = (
 
 
 def _quantile_facts(answer: LifeAnswer, label: str, row: LifeQuantile) -> Iterator[Fact]:
-    note = f"at failure probability {number_text(row.probability)}" + ("" if row.resolved else "; only a lower bound")
+    note = f"at failure probability {number_text(row.probability)}" + ("; only a lower bound" if row.bound else "")
     yield Fact(label, row.life, CYCLES, interval=row.life_interval, note=note)
     for unit, cycles in answer.cycles_per.items():
         low, high = (end / cycles for end in row.life_interval)
@@ -45,19 +45,19 @@ def _facts(answer: LifeAnswer) -> Iterator[Fact]:
     safe = min(answer.quantiles, key=lambda row: row.probability)
     if safe.probability < 0.5:
         yield from _quantile_facts(answer, "Safe life", safe)
-    note = "" if answer.median_resolved else "only a lower bound"
+    note = "only a lower bound" if answer.median_bound else ""
     yield Fact("Median life", answer.median, CYCLES, interval=answer.median_interval, note=note)
     if safe.probability < 0.5 and safe.scatter_factor is not None:
         interval = safe.scatter_factor_interval
         yield Fact("Scatter factor", safe.scatter_factor, interval=interval, note="median over safe life")
     if answer.failure:
         row = answer.failure[0]
-        note = f"by {number_text(row.life)} cycles" + ("" if row.resolved else "; only an upper bound")
-        yield Fact("Failure probability", row.probability, interval=row.probability_interval, note=note)
+        note = f"by {number_text(row.life)} cycles" + ("; only an upper bound" if row.bound else "")
+        yield Fact("Probability of failure", row.probability, interval=row.probability_interval, note=note)
     if answer.broken_at_start > SHOWN_SHARE:
         yield Fact("Share broken at the first load", answer.broken_at_start, interval=answer.broken_at_start_interval)
-    if answer.endless > SHOWN_SHARE:
-        yield Fact("Share that never fails", answer.endless, interval=answer.endless_interval)
+    if answer.never_fails > SHOWN_SHARE:
+        yield Fact("Share that never fails", answer.never_fails, interval=answer.never_fails_interval)
     if len(answer.sensitivities) > 1:
         first = answer.sensitivities[0]
         yield Fact("Main source of scatter", first.input, note=f"{first.share:.0%} of it")
@@ -93,9 +93,9 @@ def _probability_chart(answer: LifeAnswer) -> Chart:
     ]
     rows: list[LifeQuantile | LifeFailure] = [*answer.quantiles, *answer.failure]
     for label, resolved in (("asked", True), ("only a bound", False)):
-        if shown := [(row.life, row.probability) for row in rows if row.resolved == resolved]:
+        if shown := [(row.life, row.probability) for row in rows if (row.bound is None) == resolved]:
             traces.append(_marks(shown, label, hollow=not resolved))
-    axes = Axis("Life", CYCLES, "log"), Axis("Failure probability", scale="normal")
+    axes = Axis("Life", CYCLES, "log"), Axis("Probability of failure", scale="normal")
     return Chart("life", "Life on probability paper", *axes, traces, "A lognormal life would be a straight line.")
 
 
@@ -139,8 +139,8 @@ def _other_units(answer: LifeAnswer, rows: Sequence[LifeQuantile | LifeFailure])
         yield Series(unit.capitalize(), [row.life / cycles for row in rows], parse_unit(unit).dimension)
 
 
-def _how(rows: Sequence[LifeQuantile | LifeFailure], bound: str) -> Series:
-    return Series("Found by", [row.method if row.resolved else f"{row.method}, {bound} bound only" for row in rows])
+def _how(rows: Sequence[LifeQuantile | LifeFailure]) -> Series:
+    return Series("Found by", [f"{row.method}, {row.bound} bound only" if row.bound else row.method for row in rows])
 
 
 def _tests_sheet(tests: Comparison, load_unit: str) -> Sheet:
@@ -167,7 +167,7 @@ def _sheets(answer: LifeAnswer) -> Iterator[Sheet]:
         Series("Interval", [row.life_interval for row in quantiles], CYCLES),
         *_other_units(answer, quantiles),
         Series("Scatter factor", [row.scatter_factor for row in quantiles]),
-        _how(quantiles, "lower"),
+        _how(quantiles),
     ]
     yield Sheet("quantiles", "Life at each failure probability", columns)
     if failure:
@@ -176,7 +176,7 @@ def _sheets(answer: LifeAnswer) -> Iterator[Sheet]:
             *_other_units(answer, failure),
             Series("Probability", [row.probability for row in failure]),
             Series("Interval", [row.probability_interval for row in failure]),
-            _how(failure, "upper"),
+            _how(failure),
         ]
         yield Sheet("failure", "Failure probability at each life", columns)
     if answer.tests:

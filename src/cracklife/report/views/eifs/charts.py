@@ -80,10 +80,10 @@ def charts(answer: EifsAnswer) -> Iterator[Chart]:
         failed = f"{100 * curve.probability:g}% failed"
         caption = "Along the S-N curve." if answer.method == "sn-curve" else "The life is held at that of the tests."
         traces = [Trace("line", curve.max, curve.size)]
-        yield Chart("flaw_against_load", f"Flaw against load, at {failed}", load, _FLAW, traces, caption)
+        yield Chart("flaw-against-load", f"Flaw against load, at {failed}", load, _FLAW, traces, caption)
         if answer.method == "sn-curve":
             traces = [Trace("line", curve.life, curve.size)]
-            yield Chart("flaw_against_life", f"Flaw against life, at {failed}", life, _FLAW, traces, caption)
+            yield Chart("flaw-against-life", f"Flaw against life, at {failed}", life, _FLAW, traces, caption)
     if answer.life_curve.size:
         ends = [row for row in answer.quantiles if row.size is not None]
         traces = [

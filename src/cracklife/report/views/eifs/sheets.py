@@ -79,7 +79,7 @@ def _quantile_sheet(
         *([Series("Fit", fits)] if any(fits) else []),
         *_column("Probability", rows, "probability"),
         Series("Flaw", [row.size for row in rows], LENGTH),
-        *_column("Upper bound", rows, "size_bound", LENGTH),
+        *_column("Upper bound", rows, "upper_bound", LENGTH),
         Series("Life", [None if row.size is None else row.life for row in rows], life),
         *_gains(rows),
         *_status(rows),

@@ -1,0 +1,24 @@
+"""What the rows of a life distribution share, in `life` and `random-load`."""
+
+import math
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+from cracklife.mechanics.loads import Loading
+from cracklife.schema import Number
+from cracklife.units import CYCLES
+
+Bound = Literal["lower", "upper"] | None
+"""Set where a number was not resolved, and so is no estimate but a bound."""
+
+FailureProbability = Annotated[Any, Number(at_least=1e-15, below=1)]
+
+
+def cycles_per_other_unit(loading: Loading) -> dict[str, float]:
+    return {unit.unit: cycles for unit, cycles in loading.cycles_per().items() if unit != CYCLES}
+
+
+def in_other_units(life: float, cycles_per: Mapping[str, float]) -> dict[str, Any]:
+    """A life in blocks, flights and hours; None where the loading lacks that unit or the life is endless."""
+    known = cycles_per if life < math.inf else {}
+    return {unit: life / known[unit] if unit in known else None for unit in ("blocks", "flights", "hours")}
