@@ -81,8 +81,8 @@ def peak_memory(case: dict[str, Any]) -> float:
 
 
 def largest_run(table: RegularGridInterpolator) -> Iterator[Row]:
-    # One area per defect serves both populations, so ours has 26,000 inclusions to the other side's 392.
-    case = coupon(simulation={"samples": REPLICATES, "area_per_defect": f"{156.25 / PITS} mm^2"})
+    case = coupon(simulation={"samples": REPLICATES, "area_per_defect": "12.5 mm^2"})
+    case["defects"][1]["area_per_defect"] = f"{156.25 / PITS} mm^2"
     ours, result = timed(lambda: cracklife.run(case))
     theirs, lives = timed(lambda: plain_numpy(table, REPLICATES), repeats=1, warm_up=False)
     agreement = require_agreement("median", result.median, float(np.median(lives)), 0.01)
@@ -103,7 +103,7 @@ def exact_against_sampling(table: RegularGridInterpolator) -> Iterator[Row]:
     needed = math.ceil(100_000 * max((high - low) / 2 / value / GOAL for value, (low, high) in pairs) ** 2)
     problem = problem_of(build_case(coupon()))
     integral, found = timed(lambda: exact.integrate(problem, GOAL), repeats=10)
-    sampled, drawn = timed(lambda: monte_carlo.sample(problem, needed, 0, None, 1), repeats=1, warm_up=False)
+    sampled, drawn = timed(lambda: monte_carlo.sample(problem, needed, 0, 1), repeats=1, warm_up=False)
     agreement = require_agreement("share", *(each.results["shares"]["inclusion"] for each in (found, drawn)), 2 * GOAL)
     detail = f"{1000 * integral:.2g} ms against {sampled:.2g} s for {needed:,} replicates; {agreement}"
     work = "Criticality: exact against"

@@ -29,6 +29,9 @@ TESTS = {"origin": ["pit", "inclusion", "inclusion", "inclusion", "inclusion", "
         ({"surface": STRIP | {"width": {"polynomial": [25, 1], "unit": "mm"}}}, "surface.width.*above zero"),
         ({"simulation": {"method": "exact", "samples": 10}}, "simulation.samples.*not used"),
         ({"simulation": {"area_per_defect": "1 mm^2"}}, "area_per_defect.*not used"),
+        ({"defects": [PITS | {"area_per_defect": "1 mm^2"}]}, "defects.0.area_per_defect.*not used"),
+        ({"defects": [PITS | {"aspect_ratio": 1}], "crack": {"aspect_ratio": 2}}, "crack.aspect_ratio.*not used"),
+        ({"geometry": {"type": "centre-crack"}, "crack": {"aspect_ratio": 2}}, "crack.aspect_ratio.*part-through"),
         ({"ask": {"limit_state": "pit"}}, "ask.limit_state"),
         ({"ask": {"lives": ["5 flights"]}}, "does not count flights"),
         ({"loading": {"max": "5 kN", "R": 0}}, "must be a stress"),
@@ -47,6 +50,12 @@ def test_measured_outcomes_get_modified_wald_intervals():
     # With z = 1.6449: the centre is (1 + z²/2)/(6 + z²) = 0.27026, and the margin z √(0.27026 × 0.72974/8.7055).
     assert measured.shares["pit"].share == 1 / 6
     assert measured.shares["pit"].share_interval == pytest.approx((0.27026 - 0.24757, 0.27026 + 0.24757), abs=1e-4)
+
+
+def test_the_shape_under_crack_serves_the_populations_without_their_own():
+    shared = run(defects=pitted(strike(30), aspect_ratio=2), crack={"aspect_ratio": 0.5})
+    own = run(defects=[INCLUSIONS | {"aspect_ratio": 0.5}, PITS | {"strikes": [strike(30)], "aspect_ratio": 2}])
+    assert shared.shares == own.shares != run(defects=pitted(strike(30), aspect_ratio=2)).shares
 
 
 def test_sections_built_in_python_give_the_same_answer():

@@ -172,7 +172,13 @@ def test_run_outs_are_endless_lives():
     assert result.never_fails == pytest.approx(0.7, abs=1e-3)
     assert result.to_dict()["results"]["median"] is None
     assert result.shares == pytest.approx({"inclusion": 1})
-    assert warns(result, "never fail")
+    assert warns(result, "70% of the parts never fail")
+
+
+def test_a_small_risk_is_not_rounded_to_none():
+    limit = plate_life(0.0163336 + 0.00520075 * math.log(200 / 0.185986 / 1e-4), 380)
+    result = run(**WIDE_PLATE, surface=FLAT, loading={"max": "380 MPa", "R": 0.1, "cycle_limit": limit})
+    assert warns(result, "All but 0.01% of the parts never fail")
 
 
 def test_below_a_threshold_a_part_may_never_fail():

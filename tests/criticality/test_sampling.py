@@ -101,7 +101,7 @@ def test_one_seed_gives_one_answer_on_any_number_of_threads():
 def test_a_sampler_can_be_sent_to_a_cluster():
     problem = problem_of(build_case(COUPON | {"defects": pitted(strike("random"))}))
     zones = [problem.layout.zones(population.defects.strikes) for population in problem.populations]
-    sampler = Sampler(problem.populations, zones, None, 0)
+    sampler = Sampler(problem.populations, zones, 0)
     assert np.array_equal(pickle.loads(pickle.dumps(sampler))((0, 50))[1].life, sampler((0, 50))[1].life)
 
 
@@ -133,3 +133,21 @@ def test_parts_that_never_fail_have_no_critical_defect():
     result = run(defects=[PITS | {"strikes": []}], simulation={"samples": 10})
     assert result.to_dict()["results"]["replicates"]["population"] == [None] * 10
     assert result.never_fails == 1
+
+
+def test_each_population_may_have_its_own_area_per_defect():
+    def life(pits, **simulation):
+        defects = [PITS | {"name": "dent", "strikes": [strike(25, 50)]}, PITS | {"strikes": [strike(25, 50)], **pits}]
+        result = run(
+            **WIDE_PLATE,
+            defects=defects,
+            simulation=SAMPLED | {"samples": 3000} | simulation,
+            ask={"limit_state": "pit"},
+        )
+        listed = result.replicates
+        # G and the life give back the pits' own life.
+        return np.where(np.array(listed.population) == "pit", listed.life, np.subtract(listed.life, listed.limit_state))
+
+    one_pit = life({}, area_per_defect="5000 mm^2")
+    assert life({"area_per_defect": "5000 mm^2"}, area_per_defect="1 mm^2") == pytest.approx(one_pit)
+    assert np.median(one_pit) > 1.1 * np.median(life({}, area_per_defect="1 mm^2"))

@@ -5,7 +5,7 @@ from typing import Any
 
 from cracklife.errors import Fault
 from cracklife.schema import Section
-from cracklife.schema.kinds import RandomLength, RandomPositive
+from cracklife.schema.kinds import Length, Positive, RandomLength, RandomPositive
 
 
 class Crack(Section):
@@ -32,3 +32,12 @@ class Crack(Section):
         if self.c is not None:
             return self.c
         return self.a if self.aspect_ratio is None else self.a / self.aspect_ratio
+
+
+class CrackShape(Section):
+    """The shape of a flaw whose size the analysis supplies, and the size that counts as failure."""
+
+    aspect_ratio: Positive | None = None
+    """a/c of a part-through flaw at the start; 1 if left out."""
+    final: Length | None = None
+    """The `a` at which a life ends, if the part has not failed before."""

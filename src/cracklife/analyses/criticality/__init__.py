@@ -1,6 +1,6 @@
 """Corrosion criticality: where and when a part with pits and inclusions fails."""
 
-from cracklife.analyses.criticality.case import CrackEnd, Criticality, CriticalityAsk, CriticalitySimulation
+from cracklife.analyses.criticality.case import Criticality, CriticalityAsk, CriticalitySimulation
 from cracklife.analyses.criticality.defects import CrackMetricRatio, Defects, TrantinaBarishpolsky
 from cracklife.analyses.criticality.measured import FailedSpecimens
 from cracklife.analyses.criticality.profiles import StressProfile, WidthProfile
@@ -9,7 +9,6 @@ from cracklife.analyses.criticality.surfaces import MeshSurface, StripSurface
 
 __all__ = [
     "BoxStrike",
-    "CrackEnd",
     "CrackMetricRatio",
     "Criticality",
     "CriticalityAsk",

@@ -13,24 +13,18 @@ from cracklife.analyses.criticality.measured import FailedSpecimens
 from cracklife.analyses.criticality.surfaces import AnySurface, MeshSurface
 from cracklife.engine.model import Model
 from cracklife.errors import Fault, suggest
-from cracklife.mechanics.crack import Crack
+from cracklife.mechanics.crack import Crack, CrackShape
 from cracklife.mechanics.geometries import AnyGeometry
 from cracklife.mechanics.loads import AnyLoading
 from cracklife.mechanics.material import Material
 from cracklife.schema import Number, Section
-from cracklife.schema.kinds import Area, Duration, Length
+from cracklife.schema.kinds import Area, Duration
 from cracklife.units import STRESS, Quantity
 
 _RANDOM_PATHS = re.compile(r"defects\.\d+\.(size|crack_metric_ratio\.value)")
 # A crack that any geometry can hold, for checking the model. Each defect brings its own.
 _NOMINAL_DEPTH = 1e-6
-
-
-class CrackEnd(Section):
-    """Where a crack stops. Its start comes from `defects`."""
-
-    final: Length | None = None
-    """The `a` at which the part counts as failed."""
+_ONLY_SAMPLED = 'is not used by the exact method; remove it, or set simulation.method = "monte-carlo"'
 
 
 class CriticalitySimulation(Simulation):
@@ -51,7 +45,7 @@ class CriticalitySimulation(Simulation):
         if not self.is_sampled:
             given = {"samples": self.samples, "area_per_defect": self.area_per_defect, "seed": self.seed or None}
             for key in (key for key, value in given.items() if value is not None):
-                yield Fault(key, 'is not used by the exact method; remove it, or set method = "monte-carlo"')
+                yield Fault(key, _ONLY_SAMPLED)
 
 
 class CriticalityAsk(Section):
@@ -75,8 +69,8 @@ class Criticality(Case):
     """The material."""
     geometry: AnyGeometry
     """The crack that each defect starts, in a plate that carries the local stress."""
-    crack: CrackEnd = CrackEnd()
-    """Where a crack stops."""
+    crack: CrackShape = CrackShape()
+    """The shape of the cracks, and where they stop. Their size comes from `defects`."""
     loading: AnyLoading
     """The applied stress."""
     surface: AnySurface
@@ -97,6 +91,22 @@ class Criticality(Case):
         return [defects.name for defects in self.defects]
 
     @property
+    def _shared(self) -> dict[str, tuple[str, Any]]:
+        """The keys that a population may take from another section: that section's name, and its value."""
+        return {
+            "aspect_ratio": ("crack", self.crack.aspect_ratio),
+            "area_per_defect": ("simulation", self.simulation.area_per_defect),
+        }
+
+    @property
+    def populations(self) -> list[Defects]:
+        """`defects`, each with the shared keys that it leaves out."""
+        return [
+            defects.model_copy(update={key: getattr(defects, key) or value for key, (_, value) in self._shared.items()})
+            for defects in self.defects
+        ]
+
+    @property
     def model(self) -> Model:
         crack = Crack.model_construct(a=_NOMINAL_DEPTH, final=self.crack.final)
         return Model(self.material, self.geometry, crack, self.loading)
@@ -111,6 +121,7 @@ class Criticality(Case):
         yield from self.model.faults()
         for index, defects in enumerate(self.defects):
             yield from (fault.under(f"defects.{index}") for fault in self._population_faults(defects, index))
+        yield from self._shared_faults()
         known = self.loading.cycles_per()
         for index, life in enumerate(self.ask.lives):
             if life.dimension not in known:
@@ -122,10 +133,21 @@ class Criticality(Case):
     def _population_faults(self, defects: Defects, index: int) -> Iterable[Fault]:
         if defects.name in self.names[:index]:
             yield Fault("name", f"'{defects.name}' is used twice; give each population its own name")
-        if defects.aspect_ratio is not None and not self.geometry.part_through:
-            yield Fault("aspect_ratio", f"is for a part-through crack, not a {self.geometry.type}; remove it")
+        yield from self._shape_faults(defects.aspect_ratio)
+        if defects.area_per_defect is not None and not self.simulation.is_sampled:
+            yield Fault("area_per_defect", _ONLY_SAMPLED)
         for number, strike in enumerate(defects.strikes or ()):
             yield from (fault.under(f"strikes.{number}") for fault in self.surface.strike_faults(strike))
+
+    def _shape_faults(self, aspect_ratio: float | None) -> Iterable[Fault]:
+        if aspect_ratio is not None and not self.geometry.part_through:
+            yield Fault("aspect_ratio", f"is for a part-through crack, not a {self.geometry.type}; remove it")
+
+    def _shared_faults(self) -> Iterable[Fault]:
+        yield from (fault.under("crack") for fault in self._shape_faults(self.crack.aspect_ratio))
+        for key, (section, value) in self._shared.items():
+            if value is not None and all(getattr(defects, key) is not None for defects in self.defects):
+                yield Fault(f"{section}.{key}", "is not used, since every population has its own; remove it")
 
     def _limit_state_faults(self) -> Iterable[Fault]:
         if (name := self.ask.limit_state) is None:

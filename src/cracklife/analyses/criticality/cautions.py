@@ -115,9 +115,9 @@ def about_findings(problem: Problem, findings: Findings, tolerance: float) -> It
         if its_origins.sum() > NOTED_SHARE:
             yield from _about_critical_cracks(population, its_origins, findings)
     if (never := findings.results["never_fails"]) > NOTED_SHARE:
-        limit = lives.longest
+        share = f"All but {100 * (1 - never):.2g}%" if 0.99 < never < 1 else f"{100 * never:.3g}%"
         yield (
-            f"{100 * never:.3g}% of the parts never fail: no defect grows, or none ends within {limit:.3g} cycles. "
+            f"{share} of the parts never fail: no defect grows, or none ends within {lives.longest:,.0f} cycles. "
             "Shares and origins are of the parts that do."
         )
     if findings.at_once > min(NOTED_SHARE, problem.probabilities.min(initial=1)):

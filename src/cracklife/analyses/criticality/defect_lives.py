@@ -54,9 +54,6 @@ class DefectLives:
         length = c if self.model.geometry.part_through else None
         crack = Crack.model_construct(a=a, c=length, final=final)
         values = {"crack": crack, "loading": self.model.loading.with_peak(stresses)}
-        if (limit := self.model.loading.cycle_limit) is not None:
-            # The engine stops within a step of its limit. Run-outs are cut off sharply later.
-            values["loading.cycle_limit"] = 1.01 * limit
         return self.model.with_values(values)
 
     def _grow(self, model: Model) -> Outcomes:

@@ -70,7 +70,9 @@ class Defects(Section):
     strikes: tuple[AnyStrike, ...] | None = None
     """The regions that hold these defects. If left out, they cover the whole surface."""
     aspect_ratio: Positive | None = None
-    """a/c of the cracks at the start; 1 if left out."""
+    """a/c of the cracks at the start, in place of `crack.aspect_ratio`."""
+    area_per_defect: Area | None = None
+    """For sampling: the surface that one of these defects stands for, in place of `simulation.area_per_defect`."""
     crack_metric_ratio: CrackMetricRatio | None = None
     """A correction of the size."""
     trantina_barishpolsky: TrantinaBarishpolsky | None = None

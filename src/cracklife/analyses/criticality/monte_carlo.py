@@ -138,13 +138,13 @@ def _warnings(problem: Problem, samples: int) -> Iterator[str]:
         )
 
 
-def sample(problem: Problem, samples: int | None, seed: int, area_per_defect: float | None, against: int) -> Findings:
+def sample(problem: Problem, samples: int | None, seed: int, against: int) -> Findings:
     """`against` is the population of the limit state."""
     samples = samples or DEFAULT_SAMPLES
     zones = [problem.layout.zones(population.defects.strikes) for population in problem.populations]
     chunks = [(number, min(CHUNK, samples - start)) for number, start in enumerate(range(0, samples, CHUNK))]
     tally = _Tally(problem, against)
-    for found in spread(Sampler(problem.populations, zones, area_per_defect, seed), chunks, "replicates"):
+    for found in spread(Sampler(problem.populations, zones, seed), chunks, "replicates"):
         tally.add(found)
 
     counts = tally.origins.sum(axis=1).astype(int)

@@ -31,10 +31,8 @@ class Weakest:
         return cls(np.full(count, np.inf), *np.full((3, count), np.nan))
 
 
-def _scan(
-    spot: Spot, population: Population, area_per_defect: float | None, generator: np.random.Generator, weakest: Weakest
-) -> None:
-    table = population.table
+def _scan(spot: Spot, population: Population, generator: np.random.Generator, weakest: Weakest) -> None:
+    table, area_per_defect = population.table, population.defects.area_per_defect
     base_areas = spot.areas / population.defects.base_area
     number = np.full(len(base_areas), np.inf)
     if area_per_defect is not None:
@@ -70,7 +68,6 @@ class Sampler:
 
     populations: Sequence[Population]
     zones: Sequence[Sequence[Zone]]
-    area_per_defect: float | None
     seed: int
 
     def __call__(self, chunk: tuple[int, int]) -> list[Weakest]:
@@ -80,5 +77,5 @@ class Sampler:
             generator = np.random.default_rng([self.seed, number, index])
             for zone in zones:
                 for spot in zone.spots(generator, count):
-                    _scan(spot, population, self.area_per_defect, generator, found[index])
+                    _scan(spot, population, generator, found[index])
         return found

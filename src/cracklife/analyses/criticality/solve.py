@@ -43,7 +43,7 @@ def problem_of(case: Criticality) -> Problem:
         layout = layout.refined(SAMPLED_LEVEL)
     lives_of = [
         (defects, DefectLives(case.model, defects.aspect_ratio or 1.0, defects.trantina_barishpolsky, tolerance))
-        for defects in case.defects
+        for defects in case.populations
     ]
     probabilities, cycles_per = np.array(case.ask.probabilities, float), case.loading.cycles_per()
     lives = np.array([life * cycles_per[life.dimension] for life in case.ask.lives], float)
@@ -79,7 +79,7 @@ def solve(case: Criticality) -> CriticalityAnswer:
     problem, simulation = problem_of(case), case.simulation
     if simulation.is_sampled:
         against = _limit_state_population(case)
-        findings = sample(problem, simulation.samples, simulation.seed, simulation.area_per_defect, against)
+        findings = sample(problem, simulation.samples, simulation.seed, against)
     else:
         findings = integrate(problem, simulation.tolerance)
     tables = {population.table for population in problem.populations}
