@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from files.table_kinds import Betas, Curves, Levels, Lives, Rates, Signal, plain
 
+from cracklife.analyses.specimens import Specimens
 from cracklife.errors import InputError
 from cracklife.files import read_table
 from cracklife.probability.distributions.empirical import Empirical
@@ -112,7 +113,7 @@ def test_doubtful_run_outs_are_refused(read, refusal):
     assert "no cell says 'stopped'" in refusal(Lives, "life,end\n5,A\n6,B\n", columns=mapped)
 
 
-@pytest.mark.parametrize("header", ["cuont", "Cycle total", "Anzahl"])
+@pytest.mark.parametrize("header", ["cuont", "Cycle total", "Nombre"])
 def test_a_likely_count_is_not_left_out(read, refusal, header):
     text = f"max,min,{header}\n100,0,1\n80,0,20\n"
     assert f"column \"{header}\" looks like 'count'" in refusal(Levels, text)
@@ -211,3 +212,39 @@ def test_public_tables(public_data):
     for name in ("closure-seq1.txt", "rainflow-seq2.txt"):
         signal = read_table(Signal(file=f"sequences/{name}"), public_data)
         np.testing.assert_array_equal(signal["load"], np.loadtxt(public_data / "sequences" / name))
+
+
+@pytest.mark.parametrize(
+    ("header", "first", "second"),
+    [("Nombre", 50, 50), ("Nombre", "1e3", "1e5"), ("per flight", 0.01, 2.5), ("Nocc (per 1000 h)", 10, 250)],
+)
+def test_counts_of_any_form_are_not_left_out(refusal, header, first, second):
+    assert "looks like 'count'" in refusal(Levels, f"max,min,{header}\n100,0,{first}\n80,0,{second}\n")
+
+
+def test_columns_that_are_no_counts_are_left_out(read):
+    table = read(Levels, "Pos,max,min,range,T [C]\n1,100,0,100,20\n2,80,0,80,20\n")
+    assert plain(table) == {"max": [100, 80], "min": [0, 0]}
+
+
+@pytest.mark.parametrize("remark", ["run-out; stopped", "did not fail", "Test stopped (unbroken)"])
+def test_a_run_out_in_a_remark_is_not_taken_for_a_failure(read, refusal, remark):
+    assert "looks like 'runout'" in refusal(Lives, f"Nf,Remarks\n5000,\n9000,{remark}\n")
+    assert read(Lives, "Nf,Remarks\n5000,no run-out\n9000,failed at the grip\n")["life"].tolist() == [5000, 9000]
+
+
+def test_tests_at_several_minimum_loads_are_not_pooled(read, refusal):
+    header = "Smax [MPa],Smin [MPa],Nf\n323,32,5000\n"
+    assert "stress ratio varies" in refusal(Specimens, header + "200,-200,9000\n")
+    assert len(read(Specimens, header + "200,-200,9000\n", columns={"R": {"name": ""}})) == 2
+    assert len(read(Specimens, header + "200,20,9000\n")) == 2
+
+
+def test_row_numbers_and_means_are_no_curves(read):
+    table = read(Curves, "No,a [mm],S1,S2,Mean,SD\n1,9,0,0,0,0\n2,11,400,450,425,35\n")
+    assert plain(table) == {"a": [9, 11], "S1": [0, 400], "S2": [0, 450]}
+
+
+@pytest.mark.parametrize("header", ["Y(a)", "β (a/W)", "f(2a/w)"])
+def test_the_argument_of_beta_is_no_unit(read, header):
+    assert plain(read(Betas, f"a [mm],{header}\n1,1.12\n")) == {"a": [1], "beta": [1.12]}

@@ -8,12 +8,14 @@ from cracklife.errors import Fault, InputError
 from cracklife.files.tables import names
 from cracklife.files.tables.cells import quoted, unit_in
 from cracklife.files.tables.headings import Heading
-from cracklife.files.tables.matching import names_of
+from cracklife.files.tables.names import names_of
 from cracklife.schema import Column
 from cracklife.units import CYCLES, LENGTH, NUMBER, RATE, Quantity, parse_unit
 
 # As in "life x 1000" or "millions of cycles". Such a header is refused as a unit that cannot be read.
 _FACTOR = re.compile(r"[x×*/] ?10|10(?:\^|[³⁴⁵⁶⁻]|00)|1e-?\d|thousand|million|(?:^|[ _])k[ _-]cyc", re.IGNORECASE)
+# As in "Y(a)" and "f(a/W)".
+_ARGUMENT = re.compile(r"2?[ac]( ?/ ?[a-z])?", re.IGNORECASE)
 
 
 class ColumnUnit(NamedTuple):
@@ -50,7 +52,8 @@ def _in_header(column: Column, heading: Heading, is_curve: bool) -> str | None:
     if heading.unit is not None:
         # "Life (Nf)" gives a symbol, and no unit.
         is_symbol = names.key(heading.unit) in own and not _fits(column, heading.unit)
-        if not is_symbol and (heading.unit or heading.name):
+        is_argument = column.name == "beta" and _ARGUMENT.fullmatch(heading.unit)
+        if not is_symbol and not is_argument and (heading.unit or heading.name):
             return heading.unit
     if not is_curve and _FACTOR.search(heading.name):
         return heading.name

@@ -8,7 +8,8 @@ from cracklife.files.tables import names
 from cracklife.files.tables.cells import Cell, as_text, is_missing, is_number, quoted, unit_in
 from cracklife.files.tables.grid import Request, Row
 from cracklife.files.tables.headings import Heading, is_units_row
-from cracklife.files.tables.matching import match, names_of
+from cracklife.files.tables.matching import match
+from cracklife.files.tables.names import names_of
 from cracklife.units import LOADS
 
 HEAD_ROWS = 300

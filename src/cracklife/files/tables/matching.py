@@ -2,15 +2,14 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from difflib import get_close_matches
-from itertools import pairwise
 
 from cracklife.errors import Fault, InputError
 from cracklife.files.tables import names
-from cracklife.files.tables.cells import as_text, is_missing, is_number, quoted, unit_in
+from cracklife.files.tables.cells import is_number, quoted, unit_in
 from cracklife.files.tables.grid import Grid, Request, refusal
 from cracklife.files.tables.headings import Heading
-from cracklife.files.tables.names import key
+from cracklife.files.tables.names import key, names_of
+from cracklife.files.tables.unused import marks_runouts, may_be, ratio_faults
 from cracklife.schema import Column
 from cracklife.units import NUMBER
 
@@ -22,11 +21,6 @@ class Matches:
     positions: dict[str, int] = field(default_factory=dict)
     rivals: dict[str, list[int]] = field(default_factory=dict)
     """The positions of the headers that have an equal claim to one column."""
-
-
-def names_of(column: Column) -> frozenset[str]:
-    """Every name that plainly means this column."""
-    return frozenset(map(key, (column.name, *column.aliases))) | names.USUAL.get(column.name, frozenset())
 
 
 def match(headings: Sequence[Heading], request: Request) -> Matches:
@@ -122,7 +116,9 @@ def _lone_column(heading: Heading, columns: list[Column]) -> Column:
 
 
 def _is_curve(grid: Grid, at: int) -> bool:
-    """Notes and empty columns are no curves, and nor is the unnamed index that pandas writes first."""
+    """Notes, empty columns, row numbers and means are no curves, and nor is the unnamed index of pandas."""
+    if key(grid.headings[at].name) in names.LABELS | names.STATISTICS or grid.headings[at].text == "#":
+        return False
     return (at > 0 or bool(grid.headings[at].text)) and any(is_number(row.cell(at)) for row in grid.sample)
 
 
@@ -165,7 +161,7 @@ def _faults(grid: Grid, request: Request, found: Matches, unused: list[int]) -> 
                 mend += '; or, if that line is a title above max min cycles, set file_format = "nasgro"'
             yield Fault("", f"has no column '{column.name}'; {_listed(grid)}; rename one, or name it with {mend}")
         elif named is None and all(each.name in found.positions for each in request.required):
-            for at in [at for at in unused if _may_be(column, grid, at, request)][:1]:
+            for at in [at for at in unused if may_be(column, grid, at, request)][:1]:
                 when = ', when = "…"' * (column.kind == "flag")
                 header = f'"{grid.headings[at].name}"' if grid.headings[at].name else at + 1
                 yield Fault(
@@ -173,9 +169,15 @@ def _faults(grid: Grid, request: Request, found: Matches, unused: list[int]) -> 
                     f"column {header} looks like '{column.name}' and would be left out; if it is, write "
                     f'columns.{column.name} = {{ name = {header}{when} }}; if not, write {{ name = "" }} there',
                 )
+    lacks_ratio = any(
+        column.name == "R" and "R" not in found.positions and request.map_of(column).name is None
+        for column in request.spec.columns
+    )
+    if lacks_ratio and "max" in found.positions and not request.wants("min"):
+        yield from ratio_faults(grid, found.positions["max"], unused)
     has_lives = any(key(grid.headings[at].name) in {"life", *names.USUAL["life"]} for at in found.positions.values())
     if has_lives and not request.wants("runout") and not request.wants("min"):
-        for at in [at for at in unused if _marks_runouts(grid, at)][:1]:
+        for at in [at for at in unused if marks_runouts(grid, at)][:1]:
             yield Fault(
                 "",
                 f"column {quoted(grid.headings[at].text)} marks run-outs, which cannot be used here; "
@@ -188,38 +190,3 @@ def _listed(grid: Grid) -> str:
     if not headers:
         return f"the table has {len(grid.headings)} columns and no header"
     return f"the headers are {', '.join(headers[:_HEADERS_LISTED])}{', …' * (len(headers) > _HEADERS_LISTED)}"
-
-
-def _may_be(column: Column, grid: Grid, at: int, request: Request) -> bool:
-    """Whether an unused column is likely to be an optional one that was not found."""
-    name = key(grid.headings[at].name)
-    cells = [row.cell(at) for row in grid.sample if not is_missing(row.cell(at))]
-    if not cells or (column.kind == "number" and not any(map(is_number, cells))):
-        return False
-    if any(part in name for part in names.TELLING.get(column.name, ())):
-        return True
-    if sorted(name) == sorted(key(column.name)) or get_close_matches(name, _long_names(column), cutoff=0.8):
-        return True
-    if column.name == "count" and request.wants("min") and name not in names.LABELS and not grid.headings[at].unit:
-        return _looks_like_counts([as_text(cell) for cell in cells])
-    return column.name == "runout" and _marks_runouts(grid, at)
-
-
-def _long_names(column: Column) -> list[str]:
-    """Short names lie near too many others: "max" is one letter from "mat" and "Kmax"."""
-    return [name for name in names_of(column) if len(name) > 4]
-
-
-def _looks_like_counts(cells: list[str]) -> bool:
-    """Whole numbers above 0 that do not just number the rows or their groups."""
-    if not all(cell.isascii() and cell.isdigit() and len(cell) < 20 and int(cell) for cell in cells):
-        return False
-    return any(int(after) - int(before) not in (0, 1) for before, after in pairwise(cells))
-
-
-def _marks_runouts(grid: Grid, at: int) -> bool:
-    """Whether a column marks a run-out that no cell such as >1e7 marks already."""
-    rows = (row for row in grid.sample if not any(as_text(cell).startswith((">", "≥")) for cell in row.cells))
-    words = {key(as_text(row.cell(at))) for row in rows}
-    says_yes = key(grid.headings[at].name) in names.USUAL["runout"] and words & names.YES
-    return bool(says_yes or words & names.RAN_OUT)

@@ -4,6 +4,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from cracklife.schema import Column
+
 _GREEK = str.maketrans({"σ": "sigma", "δ": "delta", "∆": "delta", "β": "beta", "√": "sqrt"})
 
 
@@ -31,7 +33,8 @@ USUAL = {
     "min": _load_names("min", "minimum", "valley", "trough", "lower") | _keys("Mn"),
     "count": _keys(
         "counts, cycles, kcycles, n, ni, n cycles, num cycles, number of cycles, no of cycles, cycle count, "
-        "cycles per block, cycles per flight, cycles/block, cycles/flight, occurrences, repeats, repetitions"
+        "cycles per block, cycles per flight, cycles/block, cycles/flight, occurrences, repeats, repetitions, "
+        "qty, quantity, Anzahl, Zyklen, Lastspiele"
     ),
     "R": _keys("R ratio, stress ratio, load ratio, R value, stress ratio R"),
     "load": _keys("loads, stress, stresses, force, S, sigma, P, signal, history, sequence"),
@@ -45,7 +48,7 @@ USUAL = {
         f"N, Nf, lives, lifetime, fatigue life, total life, life Nf, N failure, number of cycles, {_LIVES}, "
         + ", ".join(f"{unit} to failure" for unit in _LIVES.split(","))
     ),
-    "cycles": _keys("N, cycle, kcycles, kilocycles, number of cycles, cycle count"),
+    "cycles": _keys("N, cycle, kcycles, kilocycles, number of cycles, cycle count, elapsed cycles, total cycles"),
     "specimen": _keys("specimen id, specimen no, specimen number, specimen name, coupon, coupon id, sample, panel"),
     "runout": _keys("runout, runouts, RO, censored, is censored, suspended, suspension, survived, unbroken, DNF"),
     "probability": _keys("cdf, cumulative probability"),
@@ -63,8 +66,8 @@ VAGUE = {
 }
 # A header with one of these in it is taken for a misnamed optional column.
 TELLING = {
-    "count": ("count", "cycle", "occur", "repeat", "repet"),
-    "runout": ("runout", "censor", "suspen", "surviv"),
+    "count": ("count", "cycle", "occ", "repeat", "repet", "perflight", "perblock"),
+    "runout": ("runout", "censor", "suspen", "surviv", "durchl"),
 }
 # Ways to give cycles that no section takes. They tell a header from a title.
 OTHER_LOADS = _keys("mean, Sm, Smean, amplitude, amp, Sa, Samp, alternating, range, ΔS, Δσ")
@@ -73,6 +76,15 @@ LABELS = _keys("id, no, nr, index, row, line, level, step, block, flight, missio
 YES = _keys("1, yes, y, true, t, x, ja, oui")
 NO = _keys("0, no, n, false, nein, non")
 RAN_OUT = _keys("runout, RO, censored, right censored, suspended, suspension, survived, unbroken, DNF, no failure")
+RAN_OUT_IN_A_REMARK = re.compile(
+    r"(?<!no )\b(run[- ]?out|ran out|unbroken|no failure|not (fail|failed|broken))\b", re.I
+)
 FAILED = _keys("failed, failure, fail, F, fracture, fractured, broken, broke, uncensored")
 """As a cell it says that the specimen failed; as a header it turns the sense of yes and no."""
 SUMMARIES = ("total", "totals", "grand total", "subtotal", "sum", "summe", "average", "avg", "mean", "median", "stdev")
+STATISTICS = frozenset(map(key, SUMMARIES)) | _keys("std, sd, std dev, standard deviation, CoV, min, max")
+
+
+def names_of(column: Column) -> frozenset[str]:
+    """Every name that plainly means this column."""
+    return frozenset(map(key, (column.name, *column.aliases))) | USUAL.get(column.name, frozenset())
