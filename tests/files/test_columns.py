@@ -235,9 +235,15 @@ def test_a_run_out_in_a_remark_is_not_taken_for_a_failure(read, refusal, remark)
 
 def test_tests_at_several_minimum_loads_are_not_pooled(read, refusal):
     header = "Smax [MPa],Smin [MPa],Nf\n323,32,5000\n"
-    assert "stress ratio varies" in refusal(Specimens, header + "200,-200,9000\n")
+    assert "would be left out" in refusal(Specimens, header + "200,-200,9000\n")
     assert len(read(Specimens, header + "200,-200,9000\n", columns={"R": {"name": ""}})) == 2
-    assert len(read(Specimens, header + "200,20,9000\n")) == 2
+    assert "would be left out" in refusal(Specimens, header + "200,20,9000\n")
+
+
+@pytest.mark.parametrize("loads", ["stress amplitude [MPa],R", "max [MPa],mean [MPa]", "range [MPa],R"])
+def test_loads_given_another_way_are_not_left_out(read, refusal, loads):
+    assert "would be left out" in refusal(Specimens, f"{loads},life\n100,0.1,5000\n")
+    assert len(read(Specimens, "max [MPa],R,range [MPa],life\n100,0.1,90,5000\n")) == 1
 
 
 def test_row_numbers_and_means_are_no_curves(read):

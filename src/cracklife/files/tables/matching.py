@@ -9,7 +9,7 @@ from cracklife.files.tables.cells import is_number, quoted, unit_in
 from cracklife.files.tables.grid import Grid, Request, refusal
 from cracklife.files.tables.headings import Heading
 from cracklife.files.tables.names import key, names_of
-from cracklife.files.tables.unused import marks_runouts, may_be, ratio_faults
+from cracklife.files.tables.unused import load_faults, marks_runouts, may_be
 from cracklife.schema import Column
 from cracklife.units import NUMBER
 
@@ -169,12 +169,8 @@ def _faults(grid: Grid, request: Request, found: Matches, unused: list[int]) -> 
                     f"column {header} looks like '{column.name}' and would be left out; if it is, write "
                     f'columns.{column.name} = {{ name = {header}{when} }}; if not, write {{ name = "" }} there',
                 )
-    lacks_ratio = any(
-        column.name == "R" and "R" not in found.positions and request.map_of(column).name is None
-        for column in request.spec.columns
-    )
-    if lacks_ratio and "max" in found.positions and not request.wants("min"):
-        yield from ratio_faults(grid, found.positions["max"], unused)
+    if request.wants("life", "max", "R"):
+        yield from load_faults(grid, request, found.positions, unused)
     has_lives = any(key(grid.headings[at].name) in {"life", *names.USUAL["life"]} for at in found.positions.values())
     if has_lives and not request.wants("runout") and not request.wants("min"):
         for at in [at for at in unused if marks_runouts(grid, at)][:1]:

@@ -70,7 +70,10 @@ TELLING = {
     "runout": ("runout", "censor", "suspen", "surviv", "durchl"),
 }
 # Ways to give cycles that no section takes. They tell a header from a title.
-OTHER_LOADS = _keys("mean, Sm, Smean, amplitude, amp, Sa, Samp, alternating, range, ΔS, Δσ")
+OTHER_LOADS = _keys(
+    "mean, Sm, Smean, amplitude, amp, Sa, Samp, alternating, range, ΔS, Δσ, "
+    "mean stress, mean load, stress amplitude, load amplitude, alternating stress, stress range, load range"
+)
 LABELS = _keys("id, no, nr, index, row, line, level, step, block, flight, mission, segment, case, type, code, time")
 
 YES = _keys("1, yes, y, true, t, x, ja, oui")

@@ -1,7 +1,7 @@
 """Signs that a column which would be left out holds something that the answer depends on."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from difflib import get_close_matches
 from itertools import pairwise
 
@@ -11,9 +11,6 @@ from cracklife.files.tables.cells import COMMA, POINT, Cell, as_text, is_missing
 from cracklife.files.tables.grid import Grid, Request
 from cracklife.files.tables.names import key, names_of
 from cracklife.schema import Column
-
-# Rounded loads give ratios that differ by less than this.
-_ONE_RATIO_WITHIN = 0.05
 
 
 def may_be(column: Column, grid: Grid, at: int, request: Request) -> bool:
@@ -49,17 +46,18 @@ def _looks_like_counts(values: list[float]) -> bool:
     return any(after - before not in (0, 1) for before, after in pairwise([0, *values]))
 
 
-def ratio_faults(grid: Grid, peak: int, unused: list[int]) -> Iterator[Fault]:
-    """Tests at several stress ratios must not be pooled because they give the minimum load in place of R."""
-    for at in (at for at in unused if key(grid.headings[at].name) in names.USUAL["min"]):
-        loads = ((_value(row.cell(at)), _value(row.cell(peak))) for row in grid.sample)
-        ratios = [low / high for low, high in loads if high > 0 and math.isfinite(low)]
-        if ratios and max(ratios) - min(ratios) > _ONE_RATIO_WITHIN:
-            yield Fault(
-                "",
-                f"column {quoted(grid.headings[at].text)} shows that the stress ratio varies, and would be left out; "
-                'add a column R, or write columns.R = { name = "" } to take all rows as one ratio',
-            )
+def load_faults(grid: Grid, request: Request, found: Container[str], unused: list[int]) -> Iterator[Fault]:
+    """Tests that give their loads another way than by `max` and R must not pass for tests at some other load."""
+    columns = (column for column in request.spec.columns if column.name in ("max", "R"))
+    lacking = [column.name for column in columns if column.name not in found and request.map_of(column).name is None]
+    loads = [at for at in unused if key(grid.headings[at].name) in names.USUAL["min"] | names.OTHER_LOADS]
+    if lacking and loads:
+        denials = " and ".join(f'columns.{name} = {{ name = "" }}' for name in lacking)
+        yield Fault(
+            "",
+            f"column {quoted(grid.headings[loads[0]].text)} tells each test's load, and would be left out; "
+            f"give the loads in the columns `max` and `R`, or write {denials} to go without",
+        )
 
 
 def marks_runouts(grid: Grid, at: int) -> bool:
