@@ -55,6 +55,7 @@ class _Builder:
     sizes: Array
     tolerance: float
     step: float
+    horizon: float
 
     def life(self, sizes: Array, stresses: Array) -> Array:
         return self.lives(np.exp(sizes), np.exp(stresses))
@@ -63,17 +64,17 @@ class _Builder:
     def precision(self) -> float:
         return self.tolerance / BISECTIONS_PER_TOLERANCE
 
-    def lowest_harmful(self, stresses: Array, horizon: float) -> float:
-        """The lowest stress at which the largest crack fails before `horizon`."""
+    def lowest_harmful(self, stresses: Array) -> float:
+        """The lowest stress at which the largest crack fails before the horizon."""
 
         def fails(stress: Array, _: Indices) -> Flags:
-            return self.life(np.full(len(stress), self.sizes[1]), stress) < horizon
+            return self.life(np.full(len(stress), self.sizes[1]), stress) < self.horizon
 
         return float(_first_true(fails, 1, stresses, self.precision)[1, 0])
 
     def bounds(self, stresses: Array) -> tuple[Array, Array]:
         def fails(sizes: Array, rows: Indices) -> Flags:
-            return np.isfinite(self.life(sizes, stresses[rows]))
+            return self.life(sizes, stresses[rows]) < self.horizon
 
         def breaks_at_once(sizes: Array, rows: Indices) -> Flags:
             return self.life(sizes, stresses[rows]) <= 0
@@ -158,20 +159,24 @@ def build_life_table(
     """Tabulate `lives` between these sizes and stresses, until its error is within `tolerance` or it is full.
 
     `step` is the number of cycles below which lives are a staircase, such as one block; the table smooths that.
-    A stress at which every crack outlasts `horizon` counts as harmless.
+    A crack that outlasts `horizon` counts as harmless.
     """
-    builder = _Builder(lives, np.log(sizes), tolerance, step)
+    builder = _Builder(lives, np.log(sizes), tolerance, step, horizon)
     lowest, highest = np.log(stresses)
-    harmful = builder.lowest_harmful(np.array([lowest, highest]), horizon)
+    harmful = builder.lowest_harmful(np.array([lowest, highest]))
     if harmful >= highest:
         return LifeTable.of_no_failure(sizes, stresses)
     grid = builder.grid(np.linspace(harmful, highest, FIRST_ROWS), np.linspace(0, 1, FIRST_COLUMNS))
+    goal = tolerance
     while True:
         of_columns, of_rows = builder.errors(grid)
-        columns, rows = np.flatnonzero(of_columns > tolerance), np.flatnonzero(of_rows > tolerance)
+        columns, rows = np.flatnonzero(of_columns > goal), np.flatnonzero(of_rows > goal)
         entries = (len(grid.stresses) + 2 * len(rows)) * (len(grid.fractions) + 2 * len(columns))
-        if entries == grid.lives.size or entries > most_entries:
+        if entries == grid.lives.size:
             break
+        if entries > most_entries:
+            goal *= 2  # What room is left goes to the worst cells.
+            continue
         if columns.size:
             builder.split_columns(grid, columns)
         if rows.size:

@@ -72,7 +72,7 @@ def _about_table(population: Population, tolerance: float) -> Iterator[str]:
     table = population.table
     if table.error > tolerance:
         yield (
-            f"The table of lives stopped at {table.lives.size:,} entries with an error of up to "
+            f"The table of lives has {table.lives.size:,} entries and an error of up to "
             f"{100 * table.error:.2g}%, above simulation.tolerance."
         )
     if table.rise > max(NOTED_RISE, 10 * tolerance):

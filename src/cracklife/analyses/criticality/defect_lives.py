@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from cracklife.analyses.criticality.defects import TrantinaBarishpolsky
+from cracklife.analyses.criticality.merged_spectrum import MOST_LEVELS, MergedSpectrum
 from cracklife.engine.growth import TOLERANCE, grow, trace
 from cracklife.engine.model import Model
 from cracklife.engine.outcome import EndReason, Outcomes
@@ -49,6 +50,22 @@ class DefectLives:
     @property
     def follows_load_order(self) -> bool:
         return self.model.loading.interaction is not None or not self.model.loading.skips_blocks
+
+    @property
+    def is_power_law(self) -> bool:
+        law = self.model.material.law
+        return law is not None and law.power is not None and not self.model.geometry.may_close
+
+    @property
+    def summed_levels(self) -> int:
+        """The levels of load that the engine must sum over at each step; under a power law one stands for all."""
+        return 1 if self.is_power_law else len(self.model.loading.block().pattern.levels.count)
+
+    def merged(self) -> "DefectLives":
+        """These lives under a spectrum of fewer levels, where that is both needed and possible."""
+        if self.follows_load_order or self.summed_levels <= MOST_LEVELS:
+            return self
+        return replace(self, model=replace(self.model, loading=MergedSpectrum.of(self.model.loading)))
 
     def _model(self, a: Any, c: Any, stresses: Any, final: Any) -> Model:
         length = c if self.model.geometry.part_through else None

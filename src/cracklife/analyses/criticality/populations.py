@@ -1,7 +1,7 @@
 """Each population of defects with its table of lives."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,8 +18,12 @@ from cracklife.schema.kinds import Array
 NEGLECTED = 1e-16
 NEGLECTED_SHARE = 1e-6
 LOWEST_STRESS_SHARE = 1e-12
-MOST_ENTRIES = 300_000
 MOST_ENTRIES_IN_ORDER = 10_000
+# A table may cost as much as this many lives under one level of load, which is some seconds.
+MOST_WORK = 200_000
+FEWEST_ENTRIES = 3_000
+COST_OF_CORRECTION = 8
+CHECKED_SIZES = 12
 # A region that holds this many defects above some size on average has at least one, but for a chance of 1e-16.
 SURE_COUNT = 37.0
 HORIZON_OVER_SURE_LIFE = 10.0
@@ -59,6 +63,26 @@ def _sure_life(defects: Defects, sizes: CrackSizes, lives: DefectLives, layout: 
     return float(shortest)
 
 
+def _most_entries(lives: DefectLives) -> int:
+    if lives.follows_load_order:
+        return MOST_ENTRIES_IN_ORDER
+    cost = lives.summed_levels * (1 if lives.correction is None else COST_OF_CORRECTION)
+    return max(MOST_WORK // cost, FEWEST_ENTRIES)
+
+
+def _checked(table: LifeTable, lives: DefectLives) -> LifeTable:
+    """The table of a merged spectrum, whose error allows for its distance from `lives` at the highest stress."""
+    stress = np.array([table.stress_range[1]])
+    smallest, largest = table.smallest[-1], table.largest[-1]
+    depths = np.exp(smallest + (largest - smallest) * (np.arange(CHECKED_SIZES) + 0.5) / CHECKED_SIZES)
+    true, found = lives(depths, np.repeat(stress, CHECKED_SIZES)), table.life(depths, stress)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        in_life = (np.abs(found - true) - lives.step) / true
+        in_size = np.abs(np.log(table.size(true, stress)[0] / depths))
+    errors = np.minimum(in_life, in_size)
+    return replace(table, error=float(np.max(errors, initial=table.error, where=np.isfinite(errors))))
+
+
 def tabulate(
     lives_of: Sequence[tuple[Defects, DefectLives]], layout: Layout, tolerance: float, least_probability: float
 ) -> list[Population]:
@@ -69,25 +93,28 @@ def tabulate(
     ranges = np.array([of.depth_range(neglected / max(sum(area), 1)) for of, area in zip(sizes, areas, strict=True)])
     lowest, highest = layout.stress_range
     stresses = max(lowest, LOWEST_STRESS_SHARE * highest), highest
+    merged = {lives.kind: lives.merged() for _, lives in lives_of}
     horizon = np.inf
-    if lives_of[0][1].follows_load_order:
-        # Long lives are dear where load order counts, and those far beyond the part's own decide nothing.
-        sure = min(_sure_life(defects, of, lives, layout) for (defects, lives), of in zip(lives_of, sizes, strict=True))
+    if lives_of[0][1].follows_load_order or not lives_of[0][1].is_power_law:
+        # Long lives are dear under load order or next to a threshold, and those far beyond the part's decide nothing.
+        pairs = zip(lives_of, sizes, strict=True)
+        sure = min(_sure_life(defects, of, merged[lives.kind], layout) for (defects, lives), of in pairs)
         horizon = HORIZON_OVER_SURE_LIFE * (sure + lives_of[0][1].step)
     tables: dict[object, LifeTable] = {}
     for _, lives in lives_of:
         if lives.kind not in tables:
             alike = ranges[[other.kind == lives.kind for _, other in lives_of]]
-            tables[lives.kind] = build_life_table(
-                lives,
+            table = build_life_table(
+                merged[lives.kind],
                 (float(alike.min()), float(alike.max())),
                 stresses,
                 tolerance=tolerance,
                 step=lives.step,
-                most_entries=MOST_ENTRIES_IN_ORDER if lives.follows_load_order else MOST_ENTRIES,
+                most_entries=_most_entries(merged[lives.kind]),
                 horizon=horizon,
             )
+            tables[lives.kind] = table if merged[lives.kind] is lives else _checked(table, lives)
     return [
-        Population(defects, of, lives, tables[lives.kind], area)
+        Population(defects, of, merged[lives.kind], tables[lives.kind], area)
         for (defects, lives), of, area in zip(lives_of, sizes, areas, strict=True)
     ]
