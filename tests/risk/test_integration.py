@@ -34,7 +34,9 @@ SPECTRUM = {"type": "cycles", "data": {"max [MPa]": [100, 150], "min [MPa]": [0,
 def assert_within_estimate(result, expected, name="cumulative", *, reaching=1.0, promised=0.01):
     ours, counts = np.array(getattr(result.every_flight, name)), expected > 1e-15
     assert expected[counts].min() < reaching
-    assert np.abs(ours[counts] / expected[counts] - 1).max() <= result.relative_error <= promised
+    assert np.abs(ours[counts] / expected[counts] - 1).max() <= min(result.relative_error, 0.01)
+    assert result.relative_error <= promised
+    assert (result.relative_error > 0.01) == any("did not settle" in warning for warning in result.warnings)
 
 
 def test_a_fixed_toughness_fails_with_the_flaws_above_the_one_that_just_lasts():
@@ -156,11 +158,13 @@ ENGINE_CASES = {
 
 @pytest.mark.parametrize("name", ENGINE_CASES)
 def test_tracks_agree_with_growing_each_flaw_by_itself(name):
+    # With a fixed toughness this part-through crack's sfpof does not settle to 1% in one flight, and the run says so.
+    promised = 0.03 if name.startswith("part-through") else 0.01
     values = case(
         FIXED_TOUGHNESS | ENGINE_CASES[name], inspection={"after_flights": [30], "pod": POD, "repair": "retire"}
     )
     assert_within_estimate(
-        cracklife.run(values), cumulative_by_engine(values, FLAW, FLIGHTS, inspected=30), promised=0.02
+        cracklife.run(values), cumulative_by_engine(values, FLAW, FLIGHTS, inspected=30), promised=promised
     )
 
 

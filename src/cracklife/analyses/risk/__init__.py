@@ -1,24 +1,24 @@
 """Risk per flight, and the inspection plan that holds it."""
 
 from cracklife.analyses.risk.case import Risk
-from cracklife.analyses.risk.curve import Curve, GrowthCurve, KPerStressCurve
-from cracklife.analyses.risk.findings import Findings
-from cracklife.analyses.risk.fleet import Fleet, Location
+from cracklife.analyses.risk.curve import CrackCurves, GrowthTable, KPerStressTable
+from cracklife.analyses.risk.findings import FleetFindings
+from cracklife.analyses.risk.fleet import Fleet, RiskLocation
 from cracklife.analyses.risk.inspection import Inspection, Pod
-from cracklife.analyses.risk.sections import Flight, Plan, RiskAsk, RiskSimulation
+from cracklife.analyses.risk.sections import Flight, InspectionPlan, RiskAsk, RiskSimulation
 
 __all__ = [
-    "Curve",
-    "Findings",
+    "CrackCurves",
     "Fleet",
+    "FleetFindings",
     "Flight",
-    "GrowthCurve",
+    "GrowthTable",
     "Inspection",
-    "KPerStressCurve",
-    "Location",
-    "Plan",
+    "InspectionPlan",
+    "KPerStressTable",
     "Pod",
     "Risk",
     "RiskAsk",
+    "RiskLocation",
     "RiskSimulation",
 ]

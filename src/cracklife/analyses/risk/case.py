@@ -8,12 +8,12 @@ import numpy as np
 from cracklife.analyses.case import Case
 from cracklife.analyses.correlations import Correlation, correlation_faults
 from cracklife.analyses.risk.answer import RiskAnswer
-from cracklife.analyses.risk.curve import Curve
-from cracklife.analyses.risk.findings import Findings
+from cracklife.analyses.risk.curve import CrackCurves
+from cracklife.analyses.risk.findings import FleetFindings
 from cracklife.analyses.risk.fleet import Fleet
 from cracklife.analyses.risk.inspection import MAX_INSPECTIONS, Inspection, Inspections, Schedule
 from cracklife.analyses.risk.part import is_random
-from cracklife.analyses.risk.sections import Flight, Plan, RiskAsk, RiskSimulation
+from cracklife.analyses.risk.sections import Flight, InspectionPlan, RiskAsk, RiskSimulation
 from cracklife.errors import Fault
 from cracklife.mechanics.crack import Crack
 from cracklife.mechanics.geometries import AnyGeometry
@@ -39,15 +39,15 @@ class Risk(Case):
     """The flaw before the first flight, and the size that counts as failure."""
     loading: AnyLoading | None = None
     """What grows the crack; not with `[curve]`."""
-    curve: Curve | None = None
+    curve: CrackCurves | None = None
     """Growth and K/σ from tables."""
     flight: Flight = Flight()
     """The length and the peak stress of a flight."""
     inspection: Inspections = ()
     """One method as `[inspection]`, or several as `[[inspection]]`."""
-    plan: Plan | None = None
+    plan: InspectionPlan | None = None
     """Asks for an inspection plan."""
-    findings: Findings | None = None
+    findings: FleetFindings | None = None
     """Inspection results that update the flaw distribution."""
     fleet: Fleet | None = None
     """Asks for the risk of each aircraft."""
@@ -108,7 +108,7 @@ class Risk(Case):
                 "plan; give crack.aspect_ratio to keep the shape instead."
             )
 
-    def _curve_faults(self, curve: Curve) -> Iterator[Fault]:
+    def _curve_faults(self, curve: CrackCurves) -> Iterator[Fault]:
         unused = {"geometry": self.geometry, "loading": self.loading, "flight.cycles": self.flight.cycles}
         unused |= {"flight.blocks": self.flight.blocks, "crack.c": self.crack.c}
         unused |= {"crack.aspect_ratio": self.crack.aspect_ratio, "material.name": self.material.name}
@@ -197,7 +197,7 @@ class Risk(Case):
                 Fault(path, f"cannot be sampled for a fleet; {mend}") for path in sampled if path != RATE_PATHS[0]
             )
 
-    def _findings_faults(self, findings: Findings) -> Iterator[Fault]:
+    def _findings_faults(self, findings: FleetFindings) -> Iterator[Fault]:
         if not is_random(self.crack.a):
             yield Fault("crack.a", "must be a distribution for [findings] to update it")
         if findings.pod is None and len(self.methods) != 1:

@@ -196,7 +196,8 @@ class Cohort:
             cracks.label_at(barriers, np.ones_like(flown)),
         ]
         for at, method in seen:
-            edges.append(cracks.label_at(track.age_at(method.steps(), method.measures), at + 0 * flown))
+            steps = np.append(track.age_at(method.steps(), method.measures), barriers)
+            edges.append(cracks.label_at(steps, at + 0 * flown))
         if seen and np.any(oldest > track.end):
             # Lincoln's form keeps the cracks past the end, whose cells must resolve what the last inspection missed.
             past_end = np.maximum(cracks.label_at(track.end, flown), low)

@@ -24,7 +24,7 @@ def _column_faults(table: Table, column: str) -> Iterable[Fault]:
         yield table.fault(0, f"needs at least two rows with different '{column}'")
 
 
-class GrowthCurve(Tabular):
+class GrowthTable(Tabular):
     """Crack size against flights, in the columns `flights` and `a`, joined by straight lines."""
 
     def wanted(self) -> TableSpec:
@@ -35,7 +35,7 @@ class GrowthCurve(Tabular):
         yield from _column_faults(self.table, "a")
 
 
-class KPerStressCurve(Tabular):
+class KPerStressTable(Tabular):
     """K/σ against crack size, in the columns `a` and `k_per_stress`, joined by straight lines."""
 
     def wanted(self) -> TableSpec:
@@ -45,12 +45,12 @@ class KPerStressCurve(Tabular):
         return _column_faults(self.table, "a")
 
 
-class Curve(Section):
+class CrackCurves(Section):
     """Growth that was computed elsewhere, in place of `material.law`, `[geometry]` and `[loading]`."""
 
-    growth: GrowthCurve
+    growth: GrowthTable
     """Crack size against flights."""
-    k_per_stress: KPerStressCurve | None = None
+    k_per_stress: KPerStressTable | None = None
     """K/σ against crack size. Without it a part fails only at its final size."""
 
     @property
@@ -65,7 +65,7 @@ class TabulatedGrowth:
     is_banded = False
     follows_toughness = False
 
-    def __init__(self, curve: Curve, final: float | None) -> None:
+    def __init__(self, curve: CrackCurves, final: float | None) -> None:
         flights, sizes = stepped(curve.growth.table["flights"]), stepped(curve.growth.table["a"])
         final = min(final or np.inf, curve.largest)
         k_table = curve.k_per_stress.table if curve.k_per_stress else {"a": sizes, "k_per_stress": 0 * sizes}

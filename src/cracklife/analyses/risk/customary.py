@@ -7,7 +7,7 @@ import numpy as np
 
 from cracklife.analyses.risk.inspection import Inspection
 from cracklife.analyses.risk.part import Part, at_score
-from cracklife.analyses.risk.sections import Plan
+from cracklife.analyses.risk.sections import InspectionPlan
 from cracklife.analyses.risk.track import Track
 
 ROGUE_FLAW = 1.27
@@ -44,7 +44,9 @@ def half_lives(part: Part, method: Inspection) -> tuple[float, float]:
     return median_life(part, ROGUE_FLAW) / 2, median_life(part, depth) / 2 if 0 < depth < math.inf else 0.0
 
 
-def customary_flights(first: float, interval: float, plan: Plan, since: int, most: int) -> tuple[int, ...] | None:
+def customary_flights(
+    first: float, interval: float, plan: InspectionPlan, since: int, most: int
+) -> tuple[int, ...] | None:
     """Each at the last chance before it is due; None if there is none, or if it takes more than `most`."""
     visits, flights = plan.chances_to_inspect(), [since]
     due = max(first, since + interval) if since else first

@@ -27,7 +27,7 @@ Record = tuple[tuple[float, float], ...]
 """One part's inspections in order: the flight, and the size found or 0."""
 
 
-class Findings(Tabular):
+class FleetFindings(Tabular):
     """The columns `flights`, `a` (empty or 0 if nothing was found), and optionally `count` and `part`."""
 
     scale_sigma: Annotated[Any, Number(at_least=0, at_most=3)]
@@ -156,7 +156,7 @@ class Posterior(NamedTuple):
     """The factor on flaw size at the probabilities 2.5%, 50% and 97.5%."""
 
 
-def updated(parts: Sequence[Part], findings: Findings, method: Inspection) -> Posterior:
+def updated(parts: Sequence[Part], findings: FleetFindings, method: Inspection) -> Posterior:
     flaw, spread = parts[0].flaw, findings.scale_sigma
     low, high = flaw.from_normal([-6.0, 10.0]) * np.exp(np.array([-4, 8]) * spread)
     edges = np.geomspace(max(low, 1e-6 * at_score(flaw, 0)), high, _BINS + 1)

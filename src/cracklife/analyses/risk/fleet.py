@@ -19,7 +19,7 @@ from cracklife.units import FLIGHTS
 _NAMED_FIRST = 5
 
 
-class Location(Section):
+class RiskLocation(Section):
     """A kind of cracking site on each aircraft, and how it differs from the part of the case."""
 
     name: str
@@ -39,7 +39,7 @@ class Fleet(Tabular):
 
     horizon: FlightNumber
     """The flights that each aircraft is still to fly."""
-    locations: tuple[Location, ...] = ()
+    locations: tuple[RiskLocation, ...] = ()
     """As `[[fleet.locations]]`; if left out, each aircraft has the part of the case once."""
 
     def wanted(self) -> TableSpec:
@@ -63,8 +63,8 @@ class Fleet(Tabular):
         return self.table["severity"] if "severity" in self.table else np.ones(len(self.table))
 
     @property
-    def sites(self) -> tuple[Location, ...]:
-        return self.locations or (Location(name="part"),)
+    def sites(self) -> tuple[RiskLocation, ...]:
+        return self.locations or (RiskLocation(name="part"),)
 
 
 class _Outlook(NamedTuple):

@@ -16,6 +16,8 @@ _SIZE_STEP = 0.08
 _SHARE_OF_SCATTER = 0.3
 _K_STEPS = (0.002, 0.03)
 _SURE_HAZARD = 40.0
+_AFTER_JUMP = 2.0 ** np.arange(-1, 8)
+_MOST_JUMPS = 8
 
 
 class Fates(NamedTuple):
@@ -33,6 +35,13 @@ class Fates(NamedTuple):
 def _scatter(part: Part) -> float:
     source = part.peak if part.peak is not None else part.toughness
     return float(np.log(at_score(source, 1) / at_score(source, 0))) if is_random(source) else np.inf
+
+
+def _jumps(track: Track) -> Array:
+    """The ages at which K jumps, as where a crack breaks through."""
+    is_instant = np.diff(track.ages) < 1e-7 * np.ptp(track.ages)
+    changes = np.abs(np.diff(track.k_per_stress)) > 0.02 * track.k_per_stress[1:]
+    return track.ages[1:][is_instant & changes & np.isin(track.ages[1:], track.corners)][:_MOST_JUMPS]
 
 
 def _grid(part: Part, track: Track, level: int) -> Array:
@@ -53,7 +62,9 @@ def _grid(part: Part, track: Track, level: int) -> Array:
     is_jump = np.diff(track.ages) < 1e-7 * np.abs(track.ages[1:])
     count = np.append(0, np.cumsum(np.where(is_jump, np.minimum(cells, 1), cells)))
     coarse = np.interp(np.arange(1, count[-1]), count, track.ages)
-    return _subdivided(np.unique([track.ages[0], *coarse, *track.corners, track.ages[-1]]), 2**level)
+    # After a jump in K the parts that it endangers fail within a few flights.
+    after_jumps = np.minimum(np.add.outer(_jumps(track), _AFTER_JUMP).ravel(), track.ages[-1])
+    return _subdivided(np.unique([track.ages[0], *coarse, *after_jumps, *track.corners, track.ages[-1]]), 2**level)
 
 
 def _subdivided(nodes: Array, parts: int) -> Array:
@@ -100,7 +111,8 @@ class Hazard:
         self._excess = excess = _excess(part, track)
         self._humps = 1 + np.flatnonzero((excess[1:-1] >= excess[:-2]) & (excess[1:-1] > excess[2:]))
         self._ever_falls = bool(np.any(np.diff(excess) < 0))
-        self.barriers = np.append(self._sure_fractures(), [track.end] if np.isfinite(track.end) else [])
+        ends = [track.end] if np.isfinite(track.end) else []
+        self.barriers = np.array([*self._sure_fractures(), *_jumps(track), *ends])
         """The ages at which the chance of failure jumps."""
 
     def _sure_fractures(self) -> Array:

@@ -203,7 +203,7 @@ def integrate(
         refinable = [axis for axis in axes if getattr(levels, axis) < getattr(_FINEST, axis)]
         worst = max(refinable, key=errors.__getitem__, default=None)
         can_afford = sum(levels) - sum(Levels()) < _MOST_LEVELS_ADDED
-        if error > TOLERANCE * slack and worst and errors[worst] > error / 10 and can_afford:
+        if error > TOLERANCE * slack and worst and errors[worst] >= error / 4 and can_afford:
             levels, is_filled = _shifted(levels, worst, +1), False
         elif is_filled:
             return History(population, levels, tuple(stretches), error + BETWEEN_FLIGHTS * slack + UNREFINED)

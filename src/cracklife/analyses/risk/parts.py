@@ -9,7 +9,7 @@ import numpy as np
 from cracklife.analyses.case import median_of
 from cracklife.analyses.correlations import joint_of
 from cracklife.analyses.risk.curve import TabulatedGrowth
-from cracklife.analyses.risk.fleet import Location
+from cracklife.analyses.risk.fleet import RiskLocation
 from cracklife.analyses.risk.grown import EngineGrowth
 from cracklife.analyses.risk.part import HARMFUL_TAIL, Part, at_score, is_random
 from cracklife.analyses.risk.sections import RiskSimulation
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 DEFAULT_SAMPLES = 256
 REPLICATES = 8
 _SEARCH_EFFORT = 64
-_THE_PART = Location(name="part")
+_THE_PART = RiskLocation(name="part")
 
 
 def _toughness(case: "Risk") -> Any:
@@ -54,7 +54,7 @@ def _rate_factor(case: "Risk") -> tuple[Any, float]:
 
 
 def part_of(
-    case: "Risk", flights: float, site: Location = _THE_PART, sample: Mapping[str, float] | None = None
+    case: "Risk", flights: float, site: RiskLocation = _THE_PART, sample: Mapping[str, float] | None = None
 ) -> Part:
     """The part, able to fly so many `flights`, with these values of the sampled inputs or else their medians."""
     if sample is None:

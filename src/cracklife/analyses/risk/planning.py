@@ -10,7 +10,7 @@ from cracklife.analyses.risk.inspection import Inspection, Schedule
 from cracklife.analyses.risk.integration import ROUGH, History, integrate, probes
 from cracklife.analyses.risk.part import Part
 from cracklife.analyses.risk.population import Population
-from cracklife.analyses.risk.sections import Plan
+from cracklife.analyses.risk.sections import InspectionPlan
 from cracklife.errors import CracklifeError
 
 MOST_PLANNED = 40
@@ -31,7 +31,7 @@ class Planner:
     start: Population
     """After the inspections that are already fixed."""
     method: Inspection
-    plan: Plan
+    plan: InspectionPlan
     limit: float
     watched: tuple[int, ...] = ()
     """Flights to look at beside the usual few, since the risk has been seen to peak there and fall again."""
@@ -120,7 +120,7 @@ class Planner:
         return max(attempts, key=lambda attempt: attempt.fails_at or 0)
 
 
-def _verdict(attempt: Attempt, plan: Plan, limit: float, since: int) -> str:
+def _verdict(attempt: Attempt, plan: InspectionPlan, limit: float, since: int) -> str:
     count, goal = len(attempt.flights), f"{limit:.3g} a flight for {plan.service_flights} flights"
     if attempt.fails_at is None:
         return f"{count or 'No'} inspection{' is' if count <= 1 else 's are'} needed to hold {goal}."
@@ -149,7 +149,13 @@ class Planned(NamedTuple):
 
 
 def plan_inspections(
-    parts: Sequence[Part], fixed: Schedule, method: Inspection, plan: Plan, limit: float, end: int, asked: Sequence[int]
+    parts: Sequence[Part],
+    fixed: Schedule,
+    method: Inspection,
+    plan: InspectionPlan,
+    limit: float,
+    end: int,
+    asked: Sequence[int],
 ) -> Planned:
     """A plan counts only once the full calculation, refined for that very plan, finds no flight above the limit."""
     asked, since = (*asked, plan.service_flights), fixed[-1][0] if fixed else 0

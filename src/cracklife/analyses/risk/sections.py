@@ -31,7 +31,7 @@ class Flight(Section):
             yield Fault("blocks", "says the same as `cycles`; give one of them")
 
 
-class Plan(Section):
+class InspectionPlan(Section):
     """Asks for the latest first inspection, and the fewest after it, that hold `ask.limit`."""
 
     service_flights: FlightNumber

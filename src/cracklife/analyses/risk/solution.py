@@ -12,7 +12,7 @@ from cracklife.analyses.risk import answer as out
 from cracklife.analyses.risk.case import Risk
 from cracklife.analyses.risk.cautions import input_cautions, result_cautions
 from cracklife.analyses.risk.customary import customary_flights, half_lives, median_life
-from cracklife.analyses.risk.findings import Findings, Posterior, updated
+from cracklife.analyses.risk.findings import FleetFindings, Posterior, updated
 from cracklife.analyses.risk.fleet import Fleet, fleet_risk
 from cracklife.analyses.risk.inspection import MAX_FLIGHTS, Inspection
 from cracklife.analyses.risk.integration import ROUGH, History, cumulative_of, integrate
@@ -20,7 +20,7 @@ from cracklife.analyses.risk.intervals import detected_intervals, flight_interva
 from cracklife.analyses.risk.part import Part, at_score
 from cracklife.analyses.risk.parts import DEFAULT_SAMPLES, median_model, part_of, parts_of
 from cracklife.analyses.risk.planning import MOST_PLANNED, plan_inspections
-from cracklife.analyses.risk.sections import Plan, RiskSimulation
+from cracklife.analyses.risk.sections import InspectionPlan, RiskSimulation
 from cracklife.analyses.risk.sizes import sizes_found, sizes_in_service, sizes_of
 
 _CURVE_POINTS = 200
@@ -55,14 +55,14 @@ def _curve(history: History, intervals: Any = None) -> out.RiskCurve:
     return out.RiskCurve(flight=flights.tolist(), sfpof=sfpof[flights - 1].tolist(), sfpof_interval=shown)
 
 
-def _posterior(case: Risk, findings: Findings, parts: Sequence[Part]) -> Posterior:
+def _posterior(case: Risk, findings: FleetFindings, parts: Sequence[Part]) -> Posterior:
     # An inspection that is on record was done, whatever the chance of that was beforehand.
     if findings.pod is not None:
         return updated(parts, findings, Inspection(pod=findings.pod, repair="retire"))
     return updated(parts, findings, case.methods[0].model_copy(update={"probability": 1.0}))
 
 
-def _customary(case: Risk, plan: Plan, method: Inspection, parts: Sequence[Part]) -> out.CustomaryPlan:
+def _customary(case: Risk, plan: InspectionPlan, method: Inspection, parts: Sequence[Part]) -> out.CustomaryPlan:
     first, interval = half_lives(part_of(case, 1), method)
     flights = customary_flights(first, interval, plan, case.schedule[-1][0] if case.schedule else 0, MOST_PLANNED)
     history = None
@@ -83,7 +83,7 @@ def _customary(case: Risk, plan: Plan, method: Inspection, parts: Sequence[Part]
 
 
 def _planned(
-    case: Risk, plan: Plan, parts: Sequence[Part], end: int, asked: Sequence[int]
+    case: Risk, plan: InspectionPlan, parts: Sequence[Part], end: int, asked: Sequence[int]
 ) -> tuple[History, out.PlanFound]:
     method = next(method for method in case.methods if not method.after_flights)
     attempt, verdict, history, uninspected = plan_inspections(
