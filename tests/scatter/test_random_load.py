@@ -8,9 +8,12 @@ from scipy import stats
 from scipy.integrate import solve_ivp
 
 import cracklife
+from cracklife.analyses.random_load import RandomLoad
 from cracklife.analyses.random_load.diffusion import Diffusion
-from cracklife.analyses.random_load.simulation import SimulatedOrders
+from cracklife.analyses.random_load.simulation import SimulatedOrders, default_orders
+from cracklife.engine.model import Model
 from cracklife.errors import InputError
+from cracklife.files import prepare
 
 HIGH, LOW = np.array([[186.0, 159, 141, 129, 112, 93, 72], [-28, -13, 8, 17, 23, 27, 27]])
 COUNT = np.array([1, 5, 4, 10, 30, 50, 140])
@@ -201,3 +204,10 @@ def test_an_asked_life_comes_back_in_blocks():
     result = run(ask={"lives": ["20 blocks"]})
     for row in (result.first_passage.failure[0], result.diffusion.failure[0]):
         assert (row.life, row.blocks, row.flights) == (20 * COUNT.sum(), 20, None)
+
+
+def test_a_long_life_gets_the_fewest_orders():
+    spectrum = {"type": "cycles", "data": {"max [MPa]": HIGH, "min [MPa]": LOW, "count": COUNT}}
+    sections = {"geometry": {"type": "centre-crack"}, "crack": {"a": "10 mm", "final": "27 mm"}, "loading": spectrum}
+    case = prepare(RandomLoad(material={"law": PARIS, "rate_factor": 1e-4}, **sections))
+    assert default_orders(Model.of(case)) == 20

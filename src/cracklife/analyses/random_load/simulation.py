@@ -8,6 +8,7 @@ import numpy as np
 
 from cracklife.analyses.lives import Bound
 from cracklife.analyses.random_load.answer import RiskCurve
+from cracklife.analyses.random_load.sections import FEWEST_ORDERS
 from cracklife.engine.growth import grow, grow_shuffled
 from cracklife.engine.model import Model
 from cracklife.engine.outcome import EndReason
@@ -18,8 +19,8 @@ from cracklife.schema.kinds import Array
 
 # The default number of orders keeps the cycles of all of them near the budget.
 CYCLE_BUDGET = 1e8
-DEFAULT_ORDERS = (100, 10_000)
-MOST_CYCLES_UNASKED = 2e10
+DEFAULT_ORDERS = (FEWEST_ORDERS, 10_000)
+MOST_CYCLES_UNASKED = 4e9
 FEWEST_HITS = 3
 CURVE_POINTS = 150
 
