@@ -71,6 +71,16 @@ def test_a_life_of_a_few_blocks_ends_at_the_right_cycle(law, rate, a):
     assert grow(plate(law, cycle_list(rows), a))[0].cycles == looped(rows, rate, a)[0]
 
 
+@pytest.mark.parametrize("surface", [False, True])
+@pytest.mark.parametrize("law", [NASGRO, FORMAN])
+def test_a_law_with_a_pole_at_the_toughness_ends_by_fracture_for_every_toughness(law, surface):
+    built = plate(law, cycle_list(BLOCK), 2.0, surface=surface)
+    built = built.with_values({"material.toughness": np.linspace(20, 60, 200)})
+    skipped, every = grow(built), grow(built.with_values({"loading.skip_blocks": False}))
+    assert {skipped[sample].reason for sample in range(200)} == {"fracture"}
+    np.testing.assert_allclose(skipped.cycles, every.cycles, atol=built.loading.block().cycles, rtol=1e-4)
+
+
 def test_a_block_longer_than_the_life_never_reaches_its_peak():
     end = grow(model(loading=cycle_list([(100, 0, 1e9), (400, 0, 1)])))[0]
     assert end.cycles == pytest.approx(grow(model())[0].cycles, rel=2e-4)

@@ -83,7 +83,9 @@ class Cohort:
         if np.any(status == at.BROKEN_DOWN):
             sample = int(np.argmax(status == at.BROKEN_DOWN))
             inputs = "".join(f", {path} = {values[sample]:g}" for path, values in self.model.arrays().items())
-            raise CracklifeError(f"the growth rate is not a number at a = {a[sample]:g} mm{inputs}")
+            raise CracklifeError(
+                f"the growth rate is not a number, or cannot be integrated, at a = {a[sample]:g} mm{inputs}"
+            )
         reason = _CODES[status.astype(np.int8)]
         reason[(status == at.REACHED_A) & (a >= final)] = EndReason.FINAL_SIZE.code
         cycles[status == at.ARRESTED] = np.inf
@@ -101,11 +103,19 @@ class Cohort:
             self._by_size(stage, stage.size_program(self.count))
         else:
             self._under_spectrum(stage)
+            self._name_runaways(stage, starters)
         np.copyto(a, stage.stops[0], where=starters & (status == at.REACHED_A))
         np.copyto(c, stage.stops[1], where=starters & (status == at.REACHED_C))
         np.copyto(self.state[at.CYCLES], self._limit(stage), where=status == at.OUT_OF_CYCLES)
         self.warnings += range_warnings(stage, a, c, starters, at_end=True)
         self._mark(stage)
+
+    def _name_runaways(self, stage: Stage, members: Any) -> None:
+        """Just short of Kc, one cycle can take a crack right across the part. That is a fracture."""
+        a, c, status = self.state[at.A], self.state[at.C], self.state[at.STATUS]
+        across = members & ((c if stage.geometry.part_through else a) >= stage.geometry.size_limit())
+        if across.any():
+            status[across & (stage.peak_k(a, c) >= stage.critical_k)] = at.FRACTURED
 
     def _limit(self, stage: Stage) -> Any:
         return stage.cycle_limit(shuffled=self.seeds is not None)

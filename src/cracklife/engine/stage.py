@@ -48,8 +48,11 @@ class Stage:
 
     @property
     def is_smooth(self) -> bool:
-        jumps = self.model.loading.interaction is not None and not self.model.loading.interaction.forgets_at_peak
-        return not jumps and self.law.is_smooth and self.geometry.k_only_rises and not self.geometry.may_close
+        """Under a spectrum, a law with a pole at Kc is not: the highest cycle's rate rises abruptly near the end."""
+        retardation = self.model.loading.interaction
+        law_is = self.law.is_smooth if self.is_constant else self.law.power is not None
+        geometry_is = self.geometry.k_only_rises and not self.geometry.may_close
+        return law_is and geometry_is and (retardation is None or retardation.forgets_at_peak)
 
     @cached_property
     def toughness(self) -> Any:
@@ -77,6 +80,13 @@ class Stage:
             return self.model.loading.cycle_limit
         by_cycles = shuffled or self.is_retarded or not self.model.loading.skips_blocks
         return DEFAULT_CYCLE_LIMIT if by_cycles else math.inf
+
+    def peak_k(self, a: Array, c: Array) -> Array:
+        """Kmax at the worse tip under the block's highest load."""
+        program = Program()
+        program.set_formula(at.GEOMETRY, self.geometry.bound())
+        unit_k = program.evaluate(at.GEOMETRY, {at.A: a, at.C: c}, (at.UNIT_K_A, at.UNIT_K_C)).max(axis=0)
+        return unit_k * self.block.peak * self.stress_per_load
 
     def _program(self) -> Program:
         material, block, program = self.model.material, self.block, Program()
@@ -110,6 +120,7 @@ class Stage:
             bound = retardation.bound(self.model.material.yield_strength, self.law.threshold_at_zero_ratio)
             program.set_formula(at.RETARDATION, bound)
             program.set_words({at.WARM_UP: self.geometry.may_close or not retardation.forgets_at_peak})
+            program.set_words({at.UNDERLOADS: not retardation.forgets_at_peak})
             program.set_floats({at.LEAD: pattern.count[pattern.peak_index :].sum(), at.BASE_MIN: pattern.median_min})
             pattern = pattern.from_peak
         program.set_table(at.SEQUENCE, pattern.packed)

@@ -5,8 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from cracklife.engine.lanes import layout as at
-from cracklife.engine.lanes.program import Program
 from cracklife.engine.model import Model
 from cracklife.engine.outcome import EndReason
 from cracklife.engine.stage import Stage
@@ -20,10 +18,7 @@ def range_warnings(stage: Stage, a: Array, c: Array, members: Any, *, at_end: bo
         if np.any(outside & members):
             yield warning
     if at_end and type(stage.law).outside_range is not Law.outside_range and members.any():
-        program = Program()
-        program.set_formula(at.GEOMETRY, stage.geometry.bound())
-        unit_k = program.evaluate(at.GEOMETRY, {at.A: a, at.C: c}, (at.UNIT_K_A, at.UNIT_K_C)).max(axis=0)
-        k_max = np.minimum(unit_k * stage.block.peak * stage.stress_per_load, stage.critical_k)
+        k_max = np.minimum(stage.peak_k(a, c), stage.critical_k)
         yield from stage.law.outside_range(stage.model.loading.ratios(), float(k_max[members].max()))
 
 

@@ -21,6 +21,9 @@ FIRST_STEP, FIRST_STEP_OF_TWO_TIPS = 2.0, 0.5
 SMALLEST_STEP = 1e-10
 # A tip that rides along its threshold switches on and off without end; then steps this long are taken as they come.
 PATIENCE, IMPATIENT_STEP = 200, 2e-4
+MOST_TRIALS = 1e6
+# Past Kc a rate is all but endless. Interpolating towards such a margin would allow only the smallest steps.
+LARGEST_MARGIN = 4.0
 BLOCKS_SHORT = 3.0
 # In octaves a block: growth faster than the first is never integrated, and below the second one block is nothing.
 FASTEST_BLOCK, SLOWEST_BLOCK = 0.05, 1e-7
@@ -35,7 +38,7 @@ def _begin(lanes: Pointer, lane: int) -> None:
     lanes[at.OCTAVE + lane], lanes[at.SHAPE + lane] = (log2_a + log2_c) / 2, (log2_a - log2_c) / 2
     lanes[at.LIFE + lane] = lanes[at.START_LIFE + lane] = lanes[at.CYCLES + lane]
     lanes[at.STEP + lane] = lanes[at.REJECTIONS + lane] = lanes[at.BEND + lane] = 0.0
-    lanes[at.OVERSHOT_BY + lane] = 0.0
+    lanes[at.OVERSHOT_BY + lane] = lanes[at.TRIALS + lane] = 0.0
     lanes[at.VERDICT + lane] = _GOES_ON
 
 
@@ -60,7 +63,7 @@ def _judge(lanes: Pointer, lane: int, tolerance: float, first: float, longest: f
     by_blocks = per_block > SLOWEST_BLOCK
     margin = lanes[at.TRIAL_MARGIN + lane]
     short_margin = larger(margin + BLOCKS_SHORT * per_block, 5 * (per_block - FASTEST_BLOCK))
-    margin = short_margin if by_blocks else margin
+    margin = smaller(short_margin if by_blocks else margin, LARGEST_MARGIN)
     slope = 1.0 if starts else (margin - before) / step
     beyond = lanes[at.OVERSHOT_BY + lane] - step
     to_end = _distance_to_end(margin, slope, step, beyond, lanes[at.OVERSHOT_MARGIN + lane])
@@ -77,7 +80,9 @@ def _judge(lanes: Pointer, lane: int, tolerance: float, first: float, longest: f
     verdict = _ARRESTS if stalls & (step <= 100 * SMALLEST_STEP) else _GOES_ON
     ends = _HANDS_OVER if by_blocks | (starts & (block > 0)) else _ENDS
     verdict = ends if (accurate & near) | cornered else verdict
-    verdict = _BREAKS_DOWN if math.isnan(margin + error + life_slope) | (rejections > 1e6) else verdict
+    verdict = (
+        _BREAKS_DOWN if math.isnan(margin + error + life_slope) | (lanes[at.TRIALS + lane] > MOST_TRIALS) else verdict
+    )
     lanes[at.VERDICT + lane] = _IDLE if idle else verdict
 
     planned = first if starts else larger(step * lanes[at.STEP_FACTOR + lane], shortest)
@@ -89,6 +94,7 @@ def _judge(lanes: Pointer, lane: int, tolerance: float, first: float, longest: f
     last_step = to_end if accurate & near & (not by_blocks) else 0.0
     lanes[at.STEP + lane] = (next_step if verdict == _GOES_ON else last_step) if not idle else 0.0
     lanes[at.REJECTIONS + lane] = rejections + (0.0 if taken else 1.0)
+    lanes[at.TRIALS + lane] += 1
     if taken:
         lanes[at.OCTAVE + lane] += step
         lanes[at.SHAPE + lane] = lanes[at.TRIAL_SHAPE + lane]

@@ -28,15 +28,33 @@ def _end_lanes(lanes: Pointer, used: int, high: float, low: float, end: float) -
 
 
 @formula
-def _find_rate(lanes: Pointer, used: int, tip: int, size: int, unit: int, high: float, low: float, end: float) -> None:
-    base_min = lanes[at.BASE_MIN]
+def _load_tip(lanes: Pointer, used: int, tip: int, high: float, low: float, end: float) -> bool:
+    """Give a tip its K for this cycle. Says whether a lane ends, which is cheap to see while its rows are at hand."""
+    size, unit, stop = (at.A, at.UNIT_K_A, at.A_STOP) if tip == at.TIP_A else (at.C, at.UNIT_K_C, at.C_STOP)
+    ending = False
     for lane in range(used):
         # A lane that has ended, or waits for a later place in the block, gets no load and so keeps its overload.
-        unit_k = lanes[unit + lane] * lanes[tip + at.K_FACTOR + lane]
-        unit_k = unit_k if lanes[at.POSITION + lane] < end else 0.0
-        lanes[tip + at.K_MAX + lane], lanes[tip + at.K_MIN + lane] = k_range(lanes, lane, unit_k, high, low)
-        lanes[tip + at.K_BASE + lane] = unit_k * base_min * lanes[at.DRAW_SCALE + lane]
+        active = lanes[at.POSITION + lane] < end
+        k_max, k_min = k_range(lanes, lane, lanes[unit + lane] if active else 0.0, high, low)
+        ends = (k_max * lanes[at.PER_TOUGHNESS + lane] >= 1) | (lanes[size + lane] >= lanes[stop + lane])
+        if tip == at.TIP_A:
+            ends |= yield_used(lanes, lane, high, low) >= lanes[at.LIGAMENT + lane]
+            ends |= lanes[at.CYCLES + lane] >= lanes[at.CYCLE_LIMIT + lane]
+        else:
+            k_max, k_min = k_max * lanes[tip + at.K_FACTOR + lane], k_min * lanes[tip + at.K_FACTOR + lane]
+        lanes[tip + at.K_MAX + lane], lanes[tip + at.K_MIN + lane] = k_max, k_min
         lanes[tip + at.SIZE + lane] = lanes[size + lane]
+        ending |= ends & active
+    return ending
+
+
+@formula
+def _find_rate(lanes: Pointer, used: int, tip: int, unit: int, end: float) -> None:
+    if word(lanes, at.UNDERLOADS):
+        base_min = lanes[at.BASE_MIN]
+        for lane in range(used):
+            k_base = lanes[unit + lane] * lanes[tip + at.K_FACTOR + lane] * base_min * lanes[at.DRAW_SCALE + lane]
+            lanes[tip + at.K_BASE + lane] = k_base if lanes[at.POSITION + lane] < end else 0.0
     if word(lanes, at.RETARDATION):
         call(word(lanes, at.RETARDATION), shifted(lanes, tip), shifted(lanes, at.RETARDATION_CONSTANTS), lanes, used)
     apply_law(lanes, tip, used)
@@ -62,10 +80,16 @@ def _advance(lanes: Pointer, lane: int, end: float, stride: float, two_tips: boo
 def apply_cycle(lanes: Pointer, used: int, high: float, low: float, end: float, strides: bool) -> None:
     """Apply a cycle to each lane whose position is before `end`. A part that breaks does not complete it."""
     apply_geometry(lanes, used)
-    _end_lanes(lanes, used, high, low, end)
-    _find_rate(lanes, used, at.TIP_A, at.A, at.UNIT_K_A, high, low, end)
+    for _ in range(2):
+        ending = _load_tip(lanes, used, at.TIP_A, high, low, end)
+        if word(lanes, at.TWO_TIPS):
+            ending |= _load_tip(lanes, used, at.TIP_C, high, low, end)
+        if not ending:
+            break
+        _end_lanes(lanes, used, high, low, end)
+    _find_rate(lanes, used, at.TIP_A, at.UNIT_K_A, end)
     if word(lanes, at.TWO_TIPS):
-        _find_rate(lanes, used, at.TIP_C, at.C, at.UNIT_K_C, high, low, end)
+        _find_rate(lanes, used, at.TIP_C, at.UNIT_K_C, end)
     if strides:
         for lane in range(used):
             of_a = _growth(lanes, lane, at.TIP_A) / lanes[at.A + lane]
