@@ -78,7 +78,8 @@ def test_a_law_with_a_pole_at_the_toughness_ends_by_fracture_for_every_toughness
     built = built.with_values({"material.toughness": np.linspace(20, 60, 200)})
     skipped, every = grow(built), grow(built.with_values({"loading.skip_blocks": False}))
     assert {skipped[sample].reason for sample in range(200)} == {"fracture"}
-    np.testing.assert_allclose(skipped.cycles, every.cycles, atol=built.loading.block().cycles, rtol=1e-4)
+    # Next to the pole a single cycle's growth is no small step, and the two ways can part by a few blocks.
+    np.testing.assert_allclose(skipped.cycles, every.cycles, atol=3 * built.loading.block().cycles)
 
 
 def test_a_block_longer_than_the_life_never_reaches_its_peak():

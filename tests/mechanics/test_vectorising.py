@@ -1,0 +1,32 @@
+import platform
+
+import pytest
+from building import FORMAN, HARTMAN_SCHIJVE, NASGRO, PARIS, PLATE, WALKER, model
+
+import cracklife
+from cracklife.engine.lanes import layout as at
+from cracklife.mechanics.geometries import GEOMETRIES
+from cracklife.mechanics.kernels.lanes import lane_function
+
+
+def formulas():
+    for law in (PARIS, WALKER, FORMAN, NASGRO, HARTMAN_SCHIJVE):
+        yield model(law).material.law.bound(35.0).formula, at.LAW_INPUTS, at.LAW_OUTPUT
+    for shape in GEOMETRIES.values():
+        if shape is not cracklife.BetaTable:
+            hole = {"diameter": "9 mm"} if "diameter" in shape.model_fields else {}
+            yield shape(**PLATE, **hole).bound().formula, at.GEOMETRY_INPUTS, at.GEOMETRY_OUTPUT
+    for retardation in (
+        cracklife.Wheeler(exponent=1),
+        cracklife.Willenborg(shutoff=3),
+        cracklife.WillenborgUnderload(),
+    ):
+        yield retardation.bound(400.0, 0.0).formula, at.RETARDATION_INPUTS, at.RETARDATION_OUTPUT
+
+
+@pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="LLVM weighs vectors differently elsewhere")
+def test_every_formula_without_a_table_vectorises(tmp_path, monkeypatch):
+    # Code that comes from the cache cannot be inspected.
+    monkeypatch.setenv("CRACKLIFE_CACHE_DIR", str(tmp_path))
+    code = {formula.__name__: lane_function.__wrapped__(formula, *rows).inspect_llvm() for formula, *rows in formulas()}
+    assert [name for name, text in code.items() if "x double>" not in text] == []
