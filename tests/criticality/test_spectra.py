@@ -8,7 +8,7 @@ from criticality.coupon import FINAL, PARIS, PITS, WIDE_PLATE, C, N, lives, run,
 from scipy import stats
 
 from cracklife.analyses.criticality.merged_spectrum import MOST_LEVELS, merged_levels
-from cracklife.engine.life_table import build_life_table
+from cracklife.engine.life_table import SMALLEST_TABLE, build_life_table
 from cracklife.mechanics.loads.block import Pattern
 
 THRESHOLD = 2.0
@@ -67,3 +67,14 @@ def test_a_table_that_cannot_refine_everywhere_refines_its_worst_cells():
         return build_life_table(kinked, (0.01, 1), (100, 200), tolerance=1e-6, most_entries=entries).error
 
     assert error(1500) < error(1105) / 4
+
+
+def test_the_smallest_table_states_its_error():
+    def life(a, stress):
+        return 1e9 / stress**3 * (a**-0.5 - 0.3)
+
+    table = build_life_table(life, (0.01, 1), (100, 200), step=0, most_entries=SMALLEST_TABLE)
+    sizes, stresses = GENERATOR.uniform(0.01, 1, 500), GENERATOR.uniform(100, 200, 500)
+    assert table.lives.size == SMALLEST_TABLE
+    assert table.life(sizes, stresses) == pytest.approx(life(sizes, stresses), rel=table.error)
+    assert table.error < 0.005

@@ -19,8 +19,11 @@ Flags = NDArray[np.bool_]
 Lives = Callable[[Array, Array], Array]
 """The life of each crack size at each peak stress; infinite where it never fails."""
 
-FIRST_COLUMNS = 65
-FIRST_ROWS = 17
+FIRST_ROWS, FIRST_COLUMNS = 17, 65
+# Where lives are so dear that the first grid is too large, the table starts smaller and aims no higher than it can get.
+FEWEST_ROWS, FEWEST_COLUMNS = 9, 33
+SMALLEST_TABLE = FEWEST_ROWS * FEWEST_COLUMNS
+SMALL_TABLE_TOLERANCE = 3e-3
 BISECTIONS_PER_TOLERANCE = 30
 
 
@@ -161,12 +164,15 @@ def build_life_table(
     `step` is the number of cycles below which lives are a staircase, such as one block; the table smooths that.
     A crack that outlasts `horizon` counts as harmless.
     """
+    first_rows, first_columns = FIRST_ROWS, FIRST_COLUMNS
+    if most_entries < FIRST_ROWS * FIRST_COLUMNS:
+        first_rows, first_columns, tolerance = FEWEST_ROWS, FEWEST_COLUMNS, max(tolerance, SMALL_TABLE_TOLERANCE)
     builder = _Builder(lives, np.log(sizes), tolerance, step, horizon)
     lowest, highest = np.log(stresses)
     harmful = builder.lowest_harmful(np.array([lowest, highest]))
     if harmful >= highest:
         return LifeTable.of_no_failure(sizes, stresses)
-    grid = builder.grid(np.linspace(harmful, highest, FIRST_ROWS), np.linspace(0, 1, FIRST_COLUMNS))
+    grid = builder.grid(np.linspace(harmful, highest, first_rows), np.linspace(0, 1, first_columns))
     goal = tolerance
     while True:
         of_columns, of_rows = builder.errors(grid)
@@ -181,7 +187,7 @@ def build_life_table(
             builder.split_columns(grid, columns)
         if rows.size:
             builder.split_rows(grid, rows)
-    error = float(max(of_columns.max(), of_rows.max()))
+    error = float(max(of_columns.max(), of_rows.max(), builder.precision))
     arrays = grid.stresses, grid.fractions, grid.smallest, grid.largest, _never_rising(grid.lives)
     table = LifeTable(*arrays, size_range=sizes, stress_range=stresses, error=error)
     return replace(table, rise=_largest_rise(grid, table, step))

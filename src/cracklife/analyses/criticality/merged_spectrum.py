@@ -31,7 +31,7 @@ def merged_levels(levels: Pattern) -> Pattern:
         if len(classes) <= MOST_LEVELS:
             break
         range_classes *= 0.9
-    count = np.bincount(class_of, levels.count)
+    count = np.bincount(class_of, levels.count).astype(float)
     damage = levels.count * np.maximum(ranges, 1e-30) ** USUAL_EXPONENT
     total = np.bincount(class_of, damage)
     low = np.bincount(class_of, damage * levels.min) / total

@@ -10,7 +10,7 @@ from cracklife.analyses.criticality.defects import Defects
 from cracklife.analyses.criticality.patches import Layout
 from cracklife.analyses.criticality.sizes import MOST_DEFECTS, CrackSizes, crack_sizes
 from cracklife.engine.life_lookup import LifeTable
-from cracklife.engine.life_table import build_life_table
+from cracklife.engine.life_table import SMALLEST_TABLE, build_life_table
 from cracklife.schema.kinds import Array
 
 # Defects beyond the table are so large that the part has one with this probability, or
@@ -23,6 +23,8 @@ MOST_ENTRIES_IN_ORDER = 10_000
 MOST_WORK = 200_000
 FEWEST_ENTRIES = 3_000
 COST_OF_CORRECTION = 8
+# Where load order counts, the cost is by cycle, and a smooth law takes far fewer steps.
+COST_OF_POWER_LAW = 0.1
 CHECKED_SIZES = 12
 # A region that holds this many defects above some size on average has at least one, but for a chance of 1e-16.
 SURE_COUNT = 37.0
@@ -65,7 +67,8 @@ def _sure_life(defects: Defects, sizes: CrackSizes, lives: DefectLives, layout: 
 
 def _most_entries(lives: DefectLives) -> int:
     if lives.follows_load_order:
-        return MOST_ENTRIES_IN_ORDER
+        cost = lives.step * (COST_OF_POWER_LAW if lives.is_power_law else 1)
+        return min(max(int(MOST_WORK / cost), SMALLEST_TABLE), MOST_ENTRIES_IN_ORDER)
     cost = lives.summed_levels * (1 if lives.correction is None else COST_OF_CORRECTION)
     return max(MOST_WORK // cost, FEWEST_ENTRIES)
 
