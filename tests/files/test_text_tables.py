@@ -5,6 +5,8 @@ import hashlib
 import pytest
 from files.table_kinds import Betas, Levels, Signal, plain
 
+from cracklife.errors import InputError
+from cracklife.files.source import find_file
 from cracklife.units import NUMBER, STRESS
 
 CLEAN = "max [MPa],min [MPa],count\n100.5,-28,1\n80.25,10.5,1200\n"
@@ -257,3 +259,9 @@ def test_clean_numbers_are_not_read_cell_by_cell(read, monkeypatch, text):
     monkeypatch.delattr("cracklife.files.tables.collectors.NumberCollector.add")
     monkeypatch.delattr("cracklife.files.tables.collectors.Collector.add")
     assert plain(read(Signal, text)) == {"load": [1.5, 2.5]}
+
+
+def test_a_missing_file_is_said_once(tmp_path):
+    (tmp_path / "loads.csv").touch()
+    with pytest.raises(InputError, match=r"^there is no file .*did you mean 'loads.csv'\?$"):
+        find_file("load.csv", tmp_path)

@@ -41,6 +41,8 @@ def find_file(name: str, folder: str | Path) -> Path:
         if re.match(r"[A-Za-z]:[\\/]", name) and os.name != "nt":
             raise InputError(f"'{name}' is on a Windows drive; give the path from the case's folder")
         raise InputError(f"there is no file '{path}'; {_nearest_file(path)}")
+    except InputError:
+        raise
     except (OSError, ValueError, RuntimeError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"cannot open '{name[:200]}' ({reason}); check the path") from None
