@@ -146,3 +146,22 @@ def test_costly_lives_get_fewer_samples_by_default():
 
     through = samples({"type": "centre-crack"})
     assert samples({"type": "surface-crack", "width": "60 mm", "thickness": "5 mm"}) == through / 4 == 4096
+
+
+def test_a_random_toughness_inside_the_law_under_a_spectrum():
+    """Growth by size once crept on for ever where a step had overshot the law's instability."""
+    levels = {
+        "max [MPa]": [186, 159, 141, 129, 112, 93, 72],
+        "min [MPa]": [-28, -13, 8, 17, 23, 27, 27],
+        "count": [1, 5, 4, 10, 30, 50, 140],
+    }
+    sections = {
+        "material": {"name": "2024-T3-nasgro", "toughness": "35 MPa*m^0.5"},
+        "geometry": {"type": "surface-crack", "width": "60 mm", "thickness": "5 mm"},
+        "crack": {"a": "0.3 mm"},
+        "loading": {"type": "cycles", "data": levels},
+    }
+    toughness = {"dist": "normal", "mean": "35 MPa*m^0.5", "sd": "3 MPa*m^0.5"}
+    asked = {"ask": {"probabilities": [0.5]}, "simulation": {"samples": 1024, "method": "sobol"}}
+    result = cracklife.run(case({"material.toughness": toughness}, **sections, **asked))
+    assert result.median == pytest.approx(cracklife.run({"analysis": "growth", **sections}).cycles, rel=1e-3)
