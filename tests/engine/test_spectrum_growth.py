@@ -82,6 +82,17 @@ def test_a_law_with_a_pole_at_the_toughness_ends_by_fracture_for_every_toughness
     np.testing.assert_allclose(skipped.cycles, every.cycles, atol=3 * built.loading.block().cycles)
 
 
+@pytest.mark.parametrize("retardation", [RETARDATIONS[0], RETARDATIONS[3]])
+def test_a_warm_up_block_that_passes_the_pole_lengthens_no_life(retardation):
+    rng = np.random.default_rng(2)
+    shape = {"type": "corner-crack", "bending": 0.7, **PLATE}
+    loading = cycle_list([(high, low, 2) for high, low, _ in BLOCK], retardation=retardation, cycle_limit=3e4)
+    drawn = {"crack.a": rng.uniform(1, 3.9, 600), "material.toughness": rng.uniform(15, 45, 600)}
+    built = model(NASGRO, shape, loading=loading, yield_strength="900 MPa").with_values(drawn)
+    every = grow(built.with_values({"loading.skip_blocks": False}))
+    np.testing.assert_allclose(grow(built).cycles, every.cycles, atol=60, rtol=2e-3)
+
+
 def test_a_block_longer_than_the_life_never_reaches_its_peak():
     end = grow(model(loading=cycle_list([(100, 0, 1e9), (400, 0, 1)])))[0]
     assert end.cycles == pytest.approx(grow(model())[0].cycles, rel=2e-4)

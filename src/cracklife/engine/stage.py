@@ -140,6 +140,7 @@ class Stage:
         if self.is_retarded:
             program = self.cycle_program()
             program.set_function(at.MEAN_RATES, measured_rates)
+            program.set_words({at.MEASURING: True})
         else:
             program, levels, factor = self._program(), self.block.pattern.levels, self.model.material.rate_factor
             if self.law.power is not None and not self.geometry.may_close and len(levels.count) > 1:

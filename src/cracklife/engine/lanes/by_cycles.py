@@ -25,7 +25,7 @@ def _any_before(lanes: Pointer, used: int, end: float) -> bool:
 
 @formula
 def _trace_first_lane(lanes: Pointer) -> None:
-    if lanes[at.A] * lanes[at.C] > lanes[at.TRACE_MARK]:
+    if lanes[at.A] * lanes[at.C] > lanes[at.TRACE_MARK] and not word(lanes, at.MEASURING):
         record(lanes, lanes[at.CYCLES], lanes[at.A], lanes[at.C])
 
 

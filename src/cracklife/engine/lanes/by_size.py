@@ -24,7 +24,8 @@ PATIENCE, IMPATIENT_STEP = 200, 2e-4
 MOST_TRIALS = 1e6
 # Past Kc a rate is all but endless. Interpolating towards such a margin would allow only the smallest steps.
 LARGEST_MARGIN = 4.0
-BLOCKS_SHORT = 3.0
+# A further step would cost about as much as the blocks by which the hand-over may miss its aim.
+BLOCKS_SHORT, BLOCKS_LEEWAY = 5.0, 4.0
 # In octaves a block: growth faster than the first is never integrated, and below the second one block is nothing.
 FASTEST_BLOCK, SLOWEST_BLOCK = 0.05, 1e-7
 _GOES_ON, _ENDS, _HANDS_OVER, _ARRESTS, _BREAKS_DOWN, _IDLE = map(float, range(6))
@@ -62,7 +63,7 @@ def _judge(lanes: Pointer, lane: int, tolerance: float, first: float, longest: f
     per_block = block / life_slope
     by_blocks = per_block > SLOWEST_BLOCK
     margin = lanes[at.TRIAL_MARGIN + lane]
-    short_margin = larger(margin + BLOCKS_SHORT * per_block, 5 * (per_block - FASTEST_BLOCK))
+    short_margin = larger(margin + BLOCKS_SHORT * per_block, log2(per_block / FASTEST_BLOCK))
     margin = smaller(short_margin if by_blocks else margin, LARGEST_MARGIN)
     slope = 1.0 if starts else (margin - before) / step
     beyond = lanes[at.OVERSHOT_BY + lane] - step
@@ -70,7 +71,7 @@ def _judge(lanes: Pointer, lane: int, tolerance: float, first: float, longest: f
     near = (larger(abs(to_end), abs(margin) / 2) <= 100 * tolerance) & (
         abs(to_end) * life_slope <= 5 * tolerance * life
     )
-    near = (-2 * per_block < margin) & (margin < per_block) if by_blocks else near
+    near = abs(margin) < BLOCKS_LEEWAY * per_block if by_blocks else near
 
     shortest = IMPATIENT_STEP if rejections > PATIENCE else SMALLEST_STEP
     accurate = ((error <= 1) | (step <= shortest)) & (not stalls)
@@ -147,7 +148,8 @@ def _finish(lanes: Pointer, lane: int, measured: bool) -> None:
     step, status = lanes[at.STEP + lane], at.GROWING
     if verdict == _ENDS:
         life, status = life + (step * life_slope if step else 0.0), _end_status(lanes, lane)
-    elif verdict == _HANDS_OVER:
+    elif verdict == _HANDS_OVER or (verdict == _ARRESTS and measured):
+        # A measured block can stall on its own overload past the end, so only real cycles may show an arrest.
         block = lanes[at.BLOCK_CYCLES]
         back = min((life + lanes[at.LEAD]) % block, life - lanes[at.START_LIFE + lane])
         if back > 0:

@@ -13,7 +13,8 @@ from cracklife.mechanics.kernels.lanes import MAX_CONSTANTS
     GEOMETRY, LAW, RETARDATION, MEAN_RATES, RUN_BLOCK,
     GEOMETRY_TABLE, LAW_TABLE, SEQUENCE, LEVELS, ALIASES, KNOTS, TRACE,
     SEQUENCE_LENGTH, LEVEL_COUNT, KNOT_COUNT, TRACE_ROOM, TRACE_LENGTH, TWO_TIPS, WARM_UP, UNDERLOADS,
-) = range(20)  # fmt: skip
+    MEASURING,
+) = range(21)  # fmt: skip
 # And these hold floats.
 BLOCK_CYCLES, LEAD, PEAK, VALLEY, BASE_MIN, TRACE_MARK = range(32, 38)
 
@@ -65,6 +66,7 @@ POSITION = _rows()
 BLOCKS_LEFT = _rows()
 START_A = _rows()
 START_C = _rows()
+RAN_AWAY = _rows()
 
 # Growth by size, in octaves: log2 a = OCTAVE + SHAPE and log2 c = OCTAVE − SHAPE.
 STAGES = 7

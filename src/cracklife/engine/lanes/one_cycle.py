@@ -84,7 +84,7 @@ def apply_cycle(lanes: Pointer, used: int, high: float, low: float, end: float, 
         ending = _load_tip(lanes, used, at.TIP_A, high, low, end)
         if word(lanes, at.TWO_TIPS):
             ending |= _load_tip(lanes, used, at.TIP_C, high, low, end)
-        if not ending:
+        if not ending or word(lanes, at.MEASURING):
             break
         _end_lanes(lanes, used, high, low, end)
     _find_rate(lanes, used, at.TIP_A, at.UNIT_K_A, end)
