@@ -28,11 +28,12 @@ if TYPE_CHECKING:
         TrantinaBarishpolsky,
         WidthProfile,
     )
+    from cracklife.analyses.cycle_load import CycleLoad
     from cracklife.analyses.eifs import AllowableQuestion, Eifs, EifsAsk, EifsTests, Kitagawa
-    from cracklife.analyses.fan import Fan, FanLoad, FanScatter
+    from cracklife.analyses.fan import Fan, FanScatter
     from cracklife.analyses.fit_distribution import DistributionAsk, DistributionModel, FitDistribution, Measurements
-    from cracklife.analyses.fit_rate import FitRate, GrowthCurves, RateModel
-    from cracklife.analyses.fit_sn import FitSN, SNAsk, SNLoad, SNModel
+    from cracklife.analyses.fit_rate import FitRate, MeasuredGrowth, RateModel
+    from cracklife.analyses.fit_sn import FitSN, SNAsk, SNModel
     from cracklife.analyses.growth import Growth, GrowthAsk
     from cracklife.analyses.growth_scatter import DetectableCrack, GrowthScatter, GrowthScatterAsk
     from cracklife.analyses.lead_crack import (
@@ -102,20 +103,20 @@ if TYPE_CHECKING:
 __all__ = [
     "AllowableQuestion", "Batch", "BatchCase", "BetaTable", "BoxStrike", "CentreCrack", "ColumnMap", "CompactTension",
     "ConstantAmplitude", "CornerCrack", "Correlation", "Crack", "CrackCurves", "CrackMetricRatio", "CrackShape",
-    "CracklifeError", "Criticality", "CriticalityAsk", "CriticalitySimulation", "CycleList", "Defects",
+    "CracklifeError", "Criticality", "CriticalityAsk", "CriticalitySimulation", "CycleList", "CycleLoad", "Defects",
     "DetectableCrack", "DistributionAsk", "DistributionModel", "EdgeCrack", "EffectiveRange", "Eifs", "EifsAsk",
-    "EifsTests", "EmbeddedCrack", "Empirical", "EndReason", "ExponentialCrack", "FailedSpecimens", "Fan", "FanLoad",
-    "FanScatter", "FanSimulation", "Fault", "FitDistribution", "FitRate", "FitSN", "Fleet", "FleetFindings", "Flight",
-    "Forman", "Fractography", "Frechet", "FullScaleTest", "Growth", "GrowthAsk", "GrowthCurves", "GrowthScatter",
-    "GrowthScatterAsk", "GrowthTable", "Gumbel", "HartmanSchijve", "History", "HoleCornerCrack", "HoleThroughCrack",
-    "InputError", "Inspection", "InspectionPlan", "KPerStressTable", "Kitagawa", "LeadCrack", "LeadCrackAsk", "Life",
-    "LifeAsk", "LifeScatter", "LifeScatterAsk", "LifeSimulation", "Lognormal", "LugCornerCrack", "LugThroughCrack",
-    "Material", "MeasuredLives", "Measurements", "MeshSurface", "Mission", "MissionMix", "Nasgro", "Normal",
+    "EifsTests", "EmbeddedCrack", "Empirical", "EndReason", "ExponentialCrack", "FailedSpecimens", "Fan", "FanScatter",
+    "FanSimulation", "Fault", "FitDistribution", "FitRate", "FitSN", "Fleet", "FleetFindings", "Flight", "Forman",
+    "Fractography", "Frechet", "FullScaleTest", "Growth", "GrowthAsk", "GrowthScatter", "GrowthScatterAsk",
+    "GrowthTable", "Gumbel", "HartmanSchijve", "History", "HoleCornerCrack", "HoleThroughCrack", "InputError",
+    "Inspection", "InspectionPlan", "KPerStressTable", "Kitagawa", "LeadCrack", "LeadCrackAsk", "Life", "LifeAsk",
+    "LifeScatter", "LifeScatterAsk", "LifeSimulation", "Lognormal", "LugCornerCrack", "LugThroughCrack", "Material",
+    "MeasuredGrowth", "MeasuredLives", "Measurements", "MeshSurface", "Mission", "MissionMix", "Nasgro", "Normal",
     "OrderSimulation", "Paris", "Pod", "RandomLoad", "RandomLoadAsk", "RateModel", "RateTable", "RectangleStrike",
-    "ResidualStrength", "Result", "Risk", "RiskAsk", "RiskLocation", "RiskSimulation", "SNAsk", "SNCurve", "SNLoad",
-    "SNModel", "ScatterLaw", "Scipy", "SetStrike", "Simulation", "Specimens", "SphereStrike", "StressProfile",
-    "StripSurface", "SurfaceCrack", "TrantinaBarishpolsky", "Uniform", "Walker", "Weibull", "Wheeler", "WidthProfile",
-    "Willenborg", "WillenborgUnderload", "__version__", "load", "run", "run_batch",
+    "ResidualStrength", "Result", "Risk", "RiskAsk", "RiskLocation", "RiskSimulation", "SNAsk", "SNCurve", "SNModel",
+    "ScatterLaw", "Scipy", "SetStrike", "Simulation", "Specimens", "SphereStrike", "StressProfile", "StripSurface",
+    "SurfaceCrack", "TrantinaBarishpolsky", "Uniform", "Walker", "Weibull", "Wheeler", "WidthProfile", "Willenborg",
+    "WillenborgUnderload", "__version__", "load", "run", "run_batch",
 ]  # fmt: skip
 
 _HOMES = {
@@ -138,11 +139,12 @@ _HOMES = {
         "TrantinaBarishpolsky",
         "WidthProfile",
     ),
+    "analyses.cycle_load": ("CycleLoad",),
     "analyses.eifs": ("AllowableQuestion", "Eifs", "EifsAsk", "EifsTests", "Kitagawa"),
-    "analyses.fan": ("Fan", "FanLoad", "FanScatter"),
+    "analyses.fan": ("Fan", "FanScatter"),
     "analyses.fit_distribution": ("DistributionAsk", "DistributionModel", "FitDistribution", "Measurements"),
-    "analyses.fit_rate": ("FitRate", "GrowthCurves", "RateModel"),
-    "analyses.fit_sn": ("FitSN", "SNAsk", "SNLoad", "SNModel"),
+    "analyses.fit_rate": ("FitRate", "MeasuredGrowth", "RateModel"),
+    "analyses.fit_sn": ("FitSN", "SNAsk", "SNModel"),
     "analyses.growth": ("Growth", "GrowthAsk"),
     "analyses.growth_scatter": ("DetectableCrack", "GrowthScatter", "GrowthScatterAsk"),
     "analyses.lead_crack": (

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from cracklife.analyses.fan.sections import Fan, FanLoad
+from cracklife.analyses.cycle_load import CycleLoad
+from cracklife.analyses.fan.sections import Fan
 from cracklife.probability.joint import Joint
 from cracklife.schema.kinds import Array
 
@@ -102,11 +103,11 @@ class FanMoments:
             math.sqrt(max(least_variance, 0)),
         )
 
-    def range_warnings(self, loads: Sequence[FanLoad]) -> Iterator[str]:
+    def range_warnings(self, loads: Sequence[CycleLoad]) -> Iterator[str]:
         for load in loads:
-            where = f"At {load.max:.4g} MPa and R = {load.R:g}"
-            log_life = self.mean_log_life(load.max, load.R)
-            if load.R < LOWEST_TESTED_RATIO:
+            where = f"At {load.max:.4g} MPa and R = {load.ratio_or_zero:g}"
+            log_life = self.mean_log_life(load.max, load.ratio_or_zero)
+            if load.ratio_or_zero < LOWEST_TESTED_RATIO:
                 yield f"{where} the mean stress is compressive; the fan was only tested from R = −1 up."
             if not STRAIGHT_LOG_LIVES[0] <= log_life <= STRAIGHT_LOG_LIVES[1]:
                 yield (

@@ -5,11 +5,12 @@ from typing import Annotated, Any, Literal, Self
 
 from cracklife.analyses.case import Case, median_of
 from cracklife.analyses.correlations import Correlation, correlation_faults
+from cracklife.analyses.cycle_load import CycleLoad
 from cracklife.errors import Fault
 from cracklife.probability.distributions import Family, Normal
 from cracklife.schema import Number, Section
-from cracklife.schema.kinds import RandomReal, Ratio, Real, Stress
-from cracklife.units import Quantity
+from cracklife.schema.kinds import RandomReal, Real, Stress
+from cracklife.units import STRESS, Quantity
 
 NonNegative = Annotated[Any, Number(at_least=0)]
 LARGEST_LOG_LIFE = 15
@@ -87,15 +88,6 @@ class Fan(Section):
         return self.model_copy(update=keys | {"name": None, "scatter": None})
 
 
-class FanLoad(Section):
-    """A constant-amplitude load."""
-
-    max: Stress
-    """The maximum stress."""
-    R: Ratio = Quantity(0.0)
-    """The stress ratio, min/max."""
-
-
 class FanCase(Case):
     """A case with a fan."""
 
@@ -116,8 +108,14 @@ class FanCase(Case):
             correlations = (*correlations, Correlation(between=FREE_EXPONENT_PAIR, rho=1))
         return self.model_copy(update={"fan": fan, "correlations": correlations})
 
-    def fan_faults(self, loads: Sequence[FanLoad]) -> Iterator[Fault]:
+    def load_faults(self, loads: Sequence[CycleLoad]) -> Iterator[Fault]:
+        for index, load in enumerate(loads):
+            if load.max.dimension != STRESS:
+                yield Fault(f"ask.loads.{index}.max", 'must be a stress, such as "120 MPa"')
+
+    def fan_faults(self, loads: Sequence[CycleLoad]) -> Iterator[Fault]:
         """What keeps the fan from answering for these loads."""
+        yield from self.load_faults(loads)
         case = self.spelt_out()
         fan = case.fan
         if fan.neck_stress is None:
@@ -127,7 +125,7 @@ class FanCase(Case):
         for key in ("log_life", "slope"):
             if getattr(fan, key) is None:
                 yield Fault(f"fan.{key}", 'is missing; add it, or a `name` such as "D16"')
-        if fan.ratio_exponent is None and fan.delta is None and any(load.R != 0 for load in loads):
+        if fan.ratio_exponent is None and fan.delta is None and any(load.ratio_or_zero != 0 for load in loads):
             yield Fault("fan.ratio_exponent", "is needed for a load whose R is not 0; add it, or `delta`")
         faults = list(correlation_faults(case, case.correlations))
         if faults and case.correlations != self.correlations and not any(correlation_faults(case, self.correlations)):
@@ -137,6 +135,6 @@ class FanCase(Case):
             ]
         yield from faults
 
-    def loads_or_default(self, loads: Sequence[FanLoad]) -> Sequence[FanLoad]:
+    def loads_or_default(self, loads: Sequence[CycleLoad]) -> Sequence[CycleLoad]:
         assert self.fan.neck_stress is not None
-        return loads or [FanLoad(max=f"{share * self.fan.neck_stress:.6g} MPa") for share in DEFAULT_STRESSES]
+        return loads or [CycleLoad(max=f"{share * self.fan.neck_stress:.6g} MPa") for share in DEFAULT_STRESSES]

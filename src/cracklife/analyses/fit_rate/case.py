@@ -8,7 +8,7 @@ from pydantic import Field
 
 from cracklife.analyses.case import Case
 from cracklife.analyses.fit_rate.answer import RateAnswer
-from cracklife.analyses.fit_rate.curves import GrowthCurves
+from cracklife.analyses.fit_rate.curves import MeasuredGrowth
 from cracklife.analyses.fit_rate.rates import WINDOW
 from cracklife.analyses.fit_rate.recipes import RECIPES, UNITS, OpenLaw
 from cracklife.analyses.fit_rate.solve import solve
@@ -38,7 +38,7 @@ class FitRate(Case):
     """A growth law, and the scatter of its constants, from measured crack growth curves."""
 
     analysis: Literal["fit-rate"] = "fit-rate"
-    curves: GrowthCurves
+    curves: MeasuredGrowth
     """The measured curves."""
     geometry: AnyGeometry
     """The specimen, with a through crack."""

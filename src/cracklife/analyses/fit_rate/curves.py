@@ -29,7 +29,7 @@ class Readings:
         return len(np.unique(self.a)) >= FEWEST_POINTS and self.a[-1] > self.a[0]
 
 
-class GrowthCurves(Tabular):
+class MeasuredGrowth(Tabular):
     """Crack size `a` against `cycles`, measured at constant amplitude."""
 
     layout: Literal["long", "wide"] = "long"

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from cracklife.analyses.answer import CONFIDENCE
 from cracklife.analyses.case import Case
+from cracklife.analyses.cycle_load import CycleLoad
 from cracklife.analyses.fit_sn.answer import SNAnswer
 from cracklife.analyses.fit_sn.likelihood import Lives
 from cracklife.analyses.fit_sn.solve import solve
@@ -15,7 +16,7 @@ from cracklife.analyses.sn_curve import LifeFamily
 from cracklife.analyses.specimens import Specimens
 from cracklife.errors import Fault
 from cracklife.schema import Number, Section
-from cracklife.schema.kinds import Load, Probability, Ratio
+from cracklife.schema.kinds import Probability
 
 
 class SNModel(Section):
@@ -29,19 +30,10 @@ class SNModel(Section):
     """The same scatter of log life at every load, or sd² = d² + a² (mean log life − b)²."""
 
 
-class SNLoad(Section):
-    """A load at which the life is wanted."""
-
-    max: Load
-    """The peak of the cycle."""
-    R: Ratio | None = None
-    """The stress ratio; needed where the tests have several."""
-
-
 class SNAsk(Section):
     """What to read from the fitted curve."""
 
-    loads: tuple[SNLoad, ...] | None = Field(default=None, min_length=1)
+    loads: tuple[CycleLoad, ...] | None = Field(default=None, min_length=1)
     """The loads at which to give the life; those of the tests if left out."""
     probabilities: tuple[Probability, ...] = Field(default=(0.01, 0.1, 0.5), min_length=1, max_length=20)
     """The probabilities of failure of the P-S-N curves."""
@@ -86,7 +78,7 @@ class FitSN(Case):
         for index, load in enumerate(self.ask.loads or ()):
             yield from (fault.under(f"ask.loads.{index}") for fault in self._load_faults(load))
 
-    def _load_faults(self, load: SNLoad) -> Iterable[Fault]:
+    def _load_faults(self, load: CycleLoad) -> Iterable[Fault]:
         dimension = self.tests.table.dimensions["max"]
         if load.max.dimension != dimension:
             yield Fault("max", f"must be a {dimension.name}, as in the tests")

@@ -8,7 +8,8 @@ import numpy as np
 
 from cracklife.analyses.case import Simulation, median_of
 from cracklife.analyses.correlations import joint_of
-from cracklife.analyses.fan import FanCase, FanLoad, FanMoments
+from cracklife.analyses.cycle_load import CycleLoad
+from cracklife.analyses.fan import FanCase, FanMoments
 from cracklife.analyses.growth_scatter.answer import GrowthScatterAnswer, SimulatedWindow, WindowCurve, WindowRow
 from cracklife.analyses.growth_scatter.simulation import Parts, simulate
 from cracklife.analyses.growth_scatter.window import FlawMoments, WindowMoments, window_moments
@@ -42,7 +43,7 @@ class DetectableCrack(Section):
 class GrowthScatterAsk(Section):
     """The questions."""
 
-    loads: tuple[FanLoad, ...] = ()
+    loads: tuple[CycleLoad, ...] = ()
     """Each `{ max, R }` gives a row; five stresses about the neck if left out."""
 
 
@@ -79,7 +80,7 @@ class GrowthScatter(FanCase):
         fan, flaw = FanMoments.of(case.fan, joint), FlawMoments.of(crack.a)
         loads = self.loads_or_default(self.ask.loads)
         samples, seed = self.simulation.samples or DEFAULT_SAMPLES, self.simulation.seed
-        factors = np.array([fan.factors(load.max, load.R) for load in loads])
+        factors = np.array([fan.factors(load.max, load.ratio_or_zero) for load in loads])
         simulated = simulate(Parts(case.fan, crack.a, crack.detectable, joint, factors), samples, seed)
 
         stresses = [fan.neck_stress, *(load.max for load in loads)]
@@ -90,12 +91,12 @@ class GrowthScatter(FanCase):
             samples=samples,
             seed=seed,
             rows=tuple(
-                _row(load, window_moments(fan, flaw, crack.detectable, load.max, load.R), check)
+                _row(load, window_moments(fan, flaw, crack.detectable, load.max, load.ratio_or_zero), check)
                 for load, check in zip(loads, simulated, strict=True)
             ),
             against_stress=tuple(
                 _curve(None, ratio, stresses_drawn, window_moments(fan, flaw, crack.detectable, stresses_drawn, ratio))
-                for ratio in list(dict.fromkeys(load.R for load in loads))[:MOST_CURVES]
+                for ratio in list(dict.fromkeys(load.ratio_or_zero for load in loads))[:MOST_CURVES]
             ),
             against_flaw_scatter=_curves(loads, sigmas, fan, flaw.with_sigma(sigmas), crack.detectable),
             against_detectable=_curves(loads, sizes, fan, flaw, sizes),
@@ -120,10 +121,10 @@ def _defined(value: Any) -> float | None:
     return None if math.isnan(value) else float(value)
 
 
-def _row(load: FanLoad, moments: WindowMoments, simulated: SimulatedWindow) -> WindowRow:
+def _row(load: CycleLoad, moments: WindowMoments, simulated: SimulatedWindow) -> WindowRow:
     return WindowRow(
         max=load.max,
-        R=load.R,
+        R=load.ratio_or_zero,
         mean_log_life=float(moments.mean_log_life),
         sd_log_life=float(moments.sd_log_life),
         mean_log_window=float(moments.mean_log_window),
@@ -148,9 +149,11 @@ def _curve(stress: float | None, ratio: float, values: Array, moments: WindowMom
 
 
 def _curves(
-    loads: Sequence[FanLoad], values: Array, fan: FanMoments, flaw: FlawMoments, detectable: Any
+    loads: Sequence[CycleLoad], values: Array, fan: FanMoments, flaw: FlawMoments, detectable: Any
 ) -> tuple[WindowCurve, ...]:
     return tuple(
-        _curve(load.max, load.R, values, window_moments(fan, flaw, detectable, load.max, load.R))
+        _curve(
+            load.max, load.ratio_or_zero, values, window_moments(fan, flaw, detectable, load.max, load.ratio_or_zero)
+        )
         for load in loads[:MOST_CURVES]
     )

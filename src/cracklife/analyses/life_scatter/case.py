@@ -9,7 +9,8 @@ from pydantic import Field
 
 from cracklife.analyses.case import Simulation
 from cracklife.analyses.correlations import joint_of
-from cracklife.analyses.fan import FanCase, FanLoad, FanMoments, parameters_at
+from cracklife.analyses.cycle_load import CycleLoad
+from cracklife.analyses.fan import FanCase, FanMoments, parameters_at
 from cracklife.analyses.life_scatter import identification
 from cracklife.analyses.life_scatter.answer import (
     FanParameters,
@@ -41,7 +42,7 @@ CURVE_POINTS = 61
 class LifeScatterAsk(Section):
     """The questions."""
 
-    loads: tuple[FanLoad, ...] = ()
+    loads: tuple[CycleLoad, ...] = ()
     """Each `{ max, R }` gives a row; the tested loads, or else five stresses about the neck, if left out."""
     probabilities: tuple[Probability, ...] = (Quantity(0.001),)
     """The probabilities of failure at which to give the life and the scatter factor."""
@@ -102,9 +103,10 @@ class LifeScatter(FanCase):
 
     def _test_faults(self, tests: Specimens) -> Iterator[Fault]:
         yield from identification.identification_faults(tests, self.fan)
+        yield from self.load_faults(self.ask.loads)
         if self.correlations:
             yield Fault("correlations", "both correlation cases are fitted to [tests]; remove this section")
-        if identification.holds_only_at_zero(tests, self.fan) and any(load.R != 0 for load in self.ask.loads):
+        if identification.holds_only_at_zero(tests, self.fan) and any(load.R for load in self.ask.loads):
             yield Fault("fan.delta", "is needed for a load whose R is not 0, as every test has R = 0; add it")
 
     def cautions(self) -> Iterable[str]:
@@ -161,15 +163,15 @@ def _parameters(fan: FanMoments, knows_ratio: bool) -> FanParameters:
     )
 
 
-def _some_of(tested: Sequence[TestedLoad], most: int = 12) -> list[FanLoad]:
+def _some_of(tested: Sequence[TestedLoad], most: int = 12) -> list[CycleLoad]:
     chosen = tested[:: math.ceil(len(tested) / most)] if tested else ()
-    return [FanLoad(max=Quantity(load.max, STRESS), R=load.R) for load in chosen]
+    return [CycleLoad(max=Quantity(load.max, STRESS), R=load.R) for load in chosen]
 
 
-def _curves(fan: FanMoments, loads: Sequence[FanLoad | TestedLoad]) -> Iterator[RatioCurve]:
-    equivalent = [fan.neck_stress, *(float(fan.equivalent_stress(load.max, load.R)) for load in loads)]
+def _curves(fan: FanMoments, loads: Sequence[CycleLoad | TestedLoad]) -> Iterator[RatioCurve]:
+    equivalent = [fan.neck_stress, *(float(fan.equivalent_stress(load.max, load.R or 0.0)) for load in loads)]
     drawn = np.geomspace(min(equivalent) / 1.2, max(equivalent) * 1.2, CURVE_POINTS)
-    for ratio in list(dict.fromkeys(load.R for load in loads))[:MOST_CURVES]:
+    for ratio in list(dict.fromkeys(load.R or 0.0 for load in loads))[:MOST_CURVES]:
         stresses = drawn / fan.equivalent_stress(1.0, ratio)
         yield RatioCurve(
             R=ratio,
@@ -179,9 +181,10 @@ def _curves(fan: FanMoments, loads: Sequence[FanLoad | TestedLoad]) -> Iterator[
         )
 
 
-def _extrapolations(fan: FanMoments, loads: Sequence[FanLoad], tested: Sequence[TestedLoad]) -> Iterator[str]:
+def _extrapolations(fan: FanMoments, loads: Sequence[CycleLoad], tested: Sequence[TestedLoad]) -> Iterator[str]:
     stresses, ratios = [load.equivalent_stress for load in tested], [load.R for load in tested]
     for load in loads if tested else ():
-        stress = fan.equivalent_stress(load.max, load.R)
-        if not (0.99 * min(stresses) <= stress <= 1.01 * max(stresses) and min(ratios) <= load.R <= max(ratios)):
-            yield f"{load.max:.4g} MPa at R = {load.R:g} lies outside the tested loads, so its row is extrapolated."
+        ratio = load.ratio_or_zero
+        stress = fan.equivalent_stress(load.max, ratio)
+        if not (0.99 * min(stresses) <= stress <= 1.01 * max(stresses) and min(ratios) <= ratio <= max(ratios)):
+            yield f"{load.max:.4g} MPa at R = {ratio:g} lies outside the tested loads, so its row is extrapolated."

@@ -8,7 +8,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from cracklife.analyses.answer import CONFIDENCE, Interval
-from cracklife.analyses.fan import FanLoad, FanMoments
+from cracklife.analyses.cycle_load import CycleLoad
+from cracklife.analyses.fan import FanMoments
 from cracklife.analyses.life_scatter.answer import LoadRow, SafeLife, ScatterLaw
 from cracklife.analyses.life_scatter.likelihood import conditions_of, log_life_interval
 from cracklife.probability.fitting.regression import RegressionFit
@@ -37,11 +38,14 @@ def _safe_life(probability: float, log_life: Any, ends: Interval | None, log_med
 
 
 def load_row(
-    fan: FanMoments, load: FanLoad, probabilities: Sequence[float], fit: RegressionFit | None, parts: Array | None
+    fan: FanMoments, load: CycleLoad, probabilities: Sequence[float], fit: RegressionFit | None, parts: Array | None
 ) -> LoadRow:
     """Quantiles come from the sampled parameters of `parts`; without them log life is taken as normal."""
-    mean, sd = float(fan.mean_log_life(load.max, load.R)), float(fan.sd_log_life(load.max, load.R))
-    conditions = conditions_of(load.max, load.R)
+    mean, sd = (
+        float(fan.mean_log_life(load.max, load.ratio_or_zero)),
+        float(fan.sd_log_life(load.max, load.ratio_or_zero)),
+    )
+    conditions = conditions_of(load.max, load.ratio_or_zero)
 
     if parts is None:
         log_median = mean
@@ -50,17 +54,17 @@ def load_row(
             for p in probabilities
         ]
     else:
-        ordered = np.sort(fan.factors(load.max, load.R) @ parts)
+        ordered = np.sort(fan.factors(load.max, load.ratio_or_zero) @ parts)
         log_median = np.median(ordered)
         quantiles = [
             _safe_life(p, np.quantile(ordered, p), quantile_interval(ordered, p, least=-math.inf), log_median)
             for p in probabilities
         ]
-    a, b, d = fan.scatter_law(load.R)
+    a, b, d = fan.scatter_law(load.ratio_or_zero)
     return LoadRow(
         max=load.max,
-        R=load.R,
-        equivalent_stress=float(fan.equivalent_stress(load.max, load.R)),
+        R=load.ratio_or_zero,
+        equivalent_stress=float(fan.equivalent_stress(load.max, load.ratio_or_zero)),
         mean_log_life=mean,
         mean_log_life_interval=_closed(*log_life_interval(fit, conditions, 0.0)) if fit else None,
         sd_log_life=sd,

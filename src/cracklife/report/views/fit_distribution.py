@@ -128,7 +128,7 @@ def _sheets(answer: DistributionAnswer, dimension: Dimension) -> Iterator[Sheet]
     yield _parameter_sheet(answer, dimension)
     every = [(entry.family, row) for entry in ranking for row in entry.quantiles]
     columns = [Series("Family", [name for name, _ in every]), *_quantile_columns([row for _, row in every], dimension)]
-    yield Sheet("all_quantiles", "Quantiles of every family", columns, shown="csv")
+    yield Sheet("all-quantiles", "Quantiles of every family", columns, shown="csv")
     columns = [
         Series(_noun(dimension), answer.positions.value, dimension),
         Series("Probability", answer.positions.probability),

@@ -145,7 +145,7 @@ def _sheets(answer: RateAnswer) -> Iterator[Sheet]:
             Series("SD", [held_out.measured.sd, held_out.predicted.sd], CYCLES),
         ]
         note = f"{held_out.within_range} of these {held_out.specimens} lives lie in the predicted central 95%."
-        yield Sheet("out_of_sample", "The even specimens, predicted from the odd ones", columns, note=note)
+        yield Sheet("out-of-sample", "The even specimens, predicted from the odd ones", columns, note=note)
     columns = [Series("Specimen", [row.specimen for row in rows for _ in row.rates.a])] + [
         Series(label, [value for row in rows for value in getattr(row.rates, name)], dimension)
         for label, name, dimension in (("a", "a", LENGTH), ("ΔK", "dK", INTENSITY), ("da/dN", "rate", RATE))

@@ -108,7 +108,7 @@ def sheets(answer: EifsAnswer) -> Iterator[Sheet]:
     title = "The flaws of all tests pooled" if answer.specimens else "The flaws"
     yield from _quantile_sheet("quantiles", title, [answer], load, life)
     if any(level.quantiles != answer.quantiles for level in answer.levels):
-        yield from _quantile_sheet("level_quantiles", "The flaws at each load", answer.levels, load, life)
+        yield from _quantile_sheet("level-quantiles", "The flaws at each load", answer.levels, load, life)
         yield from _level_sheet(answer, load, life)
     if answer.kitagawa and answer.method != "kitagawa-takahashi":
         yield from _quantile_sheet("kitagawa", "The Kitagawa-Takahashi flaws", [answer.kitagawa], load, life)
@@ -118,6 +118,6 @@ def sheets(answer: EifsAnswer) -> Iterator[Sheet]:
         yield Sheet("allowable", "Allowable loads", [*columns, Series("Status", [str(row.status) for row in rows])])
     if curve := answer.failure_curve:
         columns = [Series("Max", curve.max, load), Series("Life", curve.life, life), Series("Flaw", curve.size, LENGTH)]
-        yield Sheet("failure_curve", f"At {100 * curve.probability:g}% failed", columns, shown="csv")
+        yield Sheet("failure-curve", f"At {100 * curve.probability:g}% failed", columns, shown="csv")
     columns = [Series("Flaw", answer.life_curve.size, LENGTH), Series("Life", answer.life_curve.life, life)]
-    yield Sheet("life_curve", "The life from each flaw", columns, shown="csv")
+    yield Sheet("life-curve", "The life from each flaw", columns, shown="csv")
