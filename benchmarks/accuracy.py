@@ -22,18 +22,20 @@ def rows() -> Iterable[Row]:
         "loading.max": 10 ** rng.uniform(1.3, 2.7, SAMPLES),
         "loading.R": rng.uniform(-2, 0.8, SAMPLES),
     }
-    errors = []
+    errors, ties = [], 0
     for name, shape in product(
         ("7010-T7651", "2024-T3-walker", "2024-T3-nasgro"), (CentreCrack, SurfaceCrack, CornerCrack)
     ):
         plate, loading = shape(width="50 mm", thickness="4 mm"), ConstantAmplitude(max="1 MPa", R=0)
         model = Model(Material(name=name), plate, Crack(a="1 mm"), loading).with_values(drawn)
-        lives, exact = grow(model).cycles, grow(model, tolerance=1e-9).cycles
+        ends, exact_ends = grow(model), grow(model, tolerance=1e-9)
+        lives, exact = ends.cycles, exact_ends.cycles
+        ties += np.count_nonzero(ends.reason != exact_ends.reason)
         finite = (exact > 0) & (exact < np.inf)
         np.testing.assert_array_equal(lives[~finite], exact[~finite])
         errors.extend(np.abs(lives[finite] / exact[finite] - 1))
     detail = f"{len(errors):,} lives over three laws, three geometries and wide ranges of size, shape, load and R; "
-    detail += f"median {np.median(errors):.1g}, worst {max(errors):.1g}"
+    detail += f"median {np.median(errors):.1g}, worst {max(errors):.1g}; {ties} end for another reason"
     yield Row(
         "Relative error of a batch's lives, 99.9th percentile",
         np.quantile(errors, 0.999),

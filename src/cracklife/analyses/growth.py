@@ -75,7 +75,8 @@ class GrowthAnswer(Answer):
     sizes: tuple[CrackPoint, ...]
     lives: tuple[CrackPoint, ...]
     curve: GrowthCurve
-    peak_load: float
+    max: float
+    """The highest load."""
     method: Literal["by-size", "by-size-then-cycles", "by-cycles"]
     model: ModelSummary
 
@@ -117,7 +118,7 @@ class Growth(Case):
             sizes=_points(model, "crack.final", self.ask.sizes, self.crack.final or math.inf, EndReason.FINAL_SIZE),
             lives=_points(model, "loading.cycle_limit", asked_cycles, stage.cycle_limit(), EndReason.CYCLE_LIMIT),
             curve=_curve(model, path),
-            peak_load=self.loading.peak,
+            max=self.loading.peak,
             method="by-size"
             if stage.is_constant
             else "by-size-then-cycles"

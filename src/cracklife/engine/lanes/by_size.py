@@ -167,6 +167,19 @@ def _finish(lanes: Pointer, lane: int, measured: bool) -> None:
     lanes[at.VERDICT + lane], lanes[at.STEP + lane] = _IDLE, 0.0
 
 
+@formula
+def _close_ranks(lanes: Pointer, used: int, busy: int) -> None:
+    """Move the busy lanes to the front, so that the idle ones cost nothing."""
+    gap = 0
+    for lane in range(busy, used):
+        if lanes[at.VERDICT + lane] != _IDLE:
+            while lanes[at.VERDICT + gap] != _IDLE:
+                gap += 1
+            for row in range(LANES, at.LENGTH, LANES):
+                lanes[row + gap] = lanes[row + lane]
+            lanes[at.VERDICT + lane], lanes[at.STEP + lane] = _IDLE, 0.0
+
+
 @kernel
 def grow_by_size(
     buffer: Array, samples: Array, rows: Any, state_rows: int, tolerance: float, longest: float, block: float
@@ -176,12 +189,13 @@ def grow_by_size(
     measured = word(lanes, at.RETARDATION) != 0
     first = FIRST_STEP_OF_TWO_TIPS if word(lanes, at.TWO_TIPS) else FIRST_STEP
     total = samples.shape[1]
-    used, waiting, busy = padded(min(total, LANES)), 0, 0
-    for lane in range(used):
+    used, waiting, busy = 0, 0, 0
+    for lane in range(LANES):
         _begin(lanes, lane)
         lanes[at.VERDICT + lane] = _IDLE
     while busy or waiting < total:
         only_starts = busy == 0
+        used = padded(min(total - waiting, LANES)) if only_starts else used
         # Where each stage costs a whole block, the lanes start together, so that their first step needs only one.
         for lane in range(used if only_starts or not measured else 0):
             if lanes[at.VERDICT + lane] == _IDLE and waiting < total:
@@ -201,3 +215,6 @@ def grow_by_size(
                 _finish(lanes, lane, measured)
                 store_sample(lanes, lane, samples, rows, state_rows)
                 busy -= 1
+        if (measured or waiting == total) and padded(busy) < used:
+            _close_ranks(lanes, used, busy)
+            used = padded(busy)

@@ -75,7 +75,7 @@ def _strength_chart(answer: GrowthAnswer) -> Iterator[Chart]:
             Axis("Load that breaks the part", load, limits=(0, None)),
             [
                 Trace("line", curve.c, curve.residual_strength, "residual strength"),
-                Trace("horizontal", y=[answer.peak_load], label="highest load"),
+                Trace("horizontal", y=[answer.max], label="highest load"),
             ],
             "The lower of the loads for fracture and for net-section yield."
             + " It jumps where the crack breaks through." * (len(set(curve.through)) > 1),
