@@ -1,4 +1,5 @@
 import math
+import tomllib
 import typing
 
 import numpy as np
@@ -158,6 +159,38 @@ def test_a_specimen_that_cannot_be_fitted_leaves_the_others():
     assert [row.constants is None for row in result.rows] == [False] * 4 + [True]
     assert result.random_law == fit(panels(4)).random_law
     assert sum("slowing" in warning or "short" in warning for warning in result.warnings) == 2
+
+
+def test_a_law_from_wild_exponents_still_pastes_to_the_lives_of_the_tests():
+    columns = {"a [mm]": SIZES}
+    for n, life in zip((0.8, 2, 3, 4.5, 6), (50e3, 54e3, 47e3, 52e3, 49e3), strict=True):
+        cycles = cycles_of(lambda k, n=n: k**n)
+        columns[f"n{n}"] = cycles * life / cycles[-1]
+    result = fit({"data": columns, "layout": "wide"})
+    assert list(result.random_law) == ["C"]
+    assert any("too far apart" in warning for warning in result.warnings)
+    case = {"analysis": "life", "crack": {"a": "2 mm", "final": "30 mm"}, "ask": {"probabilities": [0.025, 0.975]}}
+    pasted = cracklife.run(case | LOADED | tomllib.loads(result.snippet))
+    assert [row.life for row in pasted.quantiles] == pytest.approx(result.rows[0].predicted_range, rel=1e-3)
+
+
+def long_table(peaks, speeds):
+    cycles = [cycles_of(lambda k: 1e-7 * k**3, peak) / speed for peak, speed in zip(peaks, speeds, strict=True)]
+    each = {"specimen": [f"P{at}" for at in range(len(peaks))], "max [MPa]": peaks, "R": np.zeros(len(peaks))}
+    rows = {name: np.repeat(values, len(SIZES)) for name, values in each.items()}
+    return rows | {"a [mm]": np.tile(SIZES, len(peaks)), "cycles": np.ravel(cycles)}
+
+
+def test_an_exact_law_predicts_the_measured_spread_between_loads():
+    result = fit({"data": long_table([80, 100, 120], [1, 1.001, 0.999])}, PLATE)
+    assert result.predicted.sd == pytest.approx(result.measured.sd, rel=5e-3)
+
+
+def test_wrong_first_readings_that_swell_the_scatter_give_a_warning():
+    data = long_table([100] * 4, [1, 1.01, 0.99, 1.02])
+    assert not any("times the measured" in warning for warning in fit({"data": data}, PLATE).warnings)
+    data["a [mm]"][:: len(SIZES)] += [0.3, -0.3, 0.2, -0.2]
+    assert any("times the measured" in warning for warning in fit({"data": data}, PLATE).warnings)
 
 
 ONE = {"a [mm]": [1, 2, 3, 4, 5], "cycles": [0, 500, 800, 950, 1000]}

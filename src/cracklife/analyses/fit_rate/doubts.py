@@ -14,6 +14,7 @@ NARROW_RANGE = 1.5
 POOR_CURVE = 0.05
 POOR_MEAN = 0.1
 LOOSE_FACTOR = 3
+POOR_SD_FACTOR = 1.5
 
 
 def _about_constants(found: RandomLaw, specimens: Sequence[Specimen], answer: RateAnswer) -> Iterator[str]:
@@ -34,7 +35,12 @@ def _about_constants(found: RandomLaw, specimens: Sequence[Specimen], answer: Ra
     if answer.law in ("paris", "hartman-schijve") and np.ptp([one.ratio for one in specimens]) > 0.02:
         yield f"The tests have several R, whose effect the {answer.law} law counts largely as scatter; try walker."
     spans = [one.points(one.a).k_max for one in specimens]
-    if law.recipe.exponent in law.free and np.median([k.max() / k.min() for k in spans]) < NARROW_RANGE:
+    if found.shares_exponent:
+        yield (
+            f"The specimens' own values of {law.recipe.exponent} lie too far apart for a random law, so each is given "
+            f"the pooled one and only {law.recipe.coefficient} scatters. The law holds only for the tested ΔK."
+        )
+    elif law.recipe.exponent in law.free and np.median([k.max() / k.min() for k in spans]) < NARROW_RANGE:
         yield (
             f"K changes by less than a factor of {NARROW_RANGE:g} within most specimens, so the scatter of "
             f"{law.recipe.exponent} is largely noise. Set it in `model.fixed`."
@@ -68,6 +74,12 @@ def _about_lives(found: RandomLaw, specimens: Sequence[Specimen], answer: RateAn
         yield f"The law misses the curves of these specimens by over {POOR_CURVE:.0%} of their life: {', '.join(poor)}."
     if abs(error := answer.predicted.mean / answer.measured.mean - 1) > POOR_MEAN:
         yield f"The fitted law gives a mean life {abs(error):.0%} {'above' if error > 0 else 'below'} the measured one."
+    predicted, measured = answer.predicted.sd, answer.measured.sd
+    if predicted and measured and not 1 / POOR_SD_FACTOR < predicted / measured < POOR_SD_FACTOR:
+        yield (
+            f"The random law gives {predicted / measured:.2g} times the measured standard deviation of life. "
+            "Look for errors in the readings, above all in each specimen's first."
+        )
 
 
 def doubts(found: RandomLaw, specimens: Sequence[Specimen], answer: RateAnswer) -> Iterator[str]:

@@ -19,6 +19,9 @@ from cracklife.schema.kinds import Array
 FEWEST_SPECIMENS = 3
 # Less scatter than this, in ln(coefficient) or in the exponent, is the rounding of the search.
 NO_SCATTER = 1e-6
+# An exponent fewer standard deviations than this above 0 would have to be cut off there. The cut upsets its balance
+# with the coefficient, and the pasted law would give lives far from those of the tests.
+LEAST_EXPONENT_SCORE = 4
 _SCORES = np.linspace(-6, 6, 121)
 
 
@@ -54,6 +57,19 @@ class Lives:
         return np.exp(bisect(is_below, low, high, 36))
 
 
+def _fit_each(
+    law: OpenLaw, specimens: Sequence[Specimen], shared: dict[str, float], on_curves: bool
+) -> tuple[dict[str, LawFit], dict[str, str]]:
+    """The fit of each specimen that has one, and the reason of each that has none."""
+    each, failures = {}, {}
+    for specimen in specimens:
+        try:
+            each[specimen.name] = fit_law(law, [specimen], shared, on_curves=on_curves)
+        except FitError as error:
+            failures[specimen.name] = str(error)
+    return each, failures
+
+
 @dataclass(frozen=True, eq=False)
 class RandomLaw:
     """ln(coefficient) and the exponent are jointly normal over specimens; the other constants are the pooled ones."""
@@ -62,19 +78,20 @@ class RandomLaw:
     pooled: LawFit
     each: dict[str, LawFit]
     failures: dict[str, str]
+    shares_exponent: bool = False
+    """Whether the specimens' own exponents were too far apart to use, so that each has the pooled one."""
 
     @classmethod
     def fitted(cls, law: OpenLaw, specimens: Sequence[Specimen], *, on_curves: bool) -> "RandomLaw":
         """Raises `FitError` if the pooled fit fails. A specimen whose own fit fails is only noted."""
         pooled = fit_law(law, specimens, {}, on_curves=on_curves)
         shared = {name: value for name, value in pooled.constants.items() if name not in law.own}
-        each, failures = {}, {}
-        for specimen in specimens:
-            try:
-                each[specimen.name] = fit_law(law, [specimen], shared, on_curves=on_curves)
-            except FitError as error:
-                failures[specimen.name] = str(error)
-        return cls(law, pooled, each, failures)
+        found = cls(law, pooled, *_fit_each(law, specimens, shared, on_curves))
+        exponents = found.values.get(law.recipe.exponent)
+        if exponents is None or exponents.mean() >= LEAST_EXPONENT_SCORE * exponents.std(ddof=1):
+            return found
+        shared[law.recipe.exponent] = pooled.constants[law.recipe.exponent]
+        return cls(law, pooled, *_fit_each(law, specimens, shared, on_curves), shares_exponent=True)
 
     @cached_property
     def values(self) -> dict[str, Array]:

@@ -116,8 +116,11 @@ def _measured(specimens: Sequence[Specimen]) -> LifeSummary:
 
 
 def _summary(lives: Sequence[Lives]) -> LifeSummary:
-    mean, sd = Lives.mixed(lives).moments()
-    return LifeSummary(mean=mean, sd=sd)
+    """What `_measured` is expected to give: it counts the spread between the specimens' loads with n − 1 too."""
+    means, sds = np.array([one.moments() for one in lives]).T
+    if not np.isfinite(means).all():
+        return LifeSummary(mean=math.inf, sd=math.inf)
+    return LifeSummary(mean=means.mean(), sd=math.sqrt(np.mean(sds**2) + means.var(ddof=1)))
 
 
 def _out_of_sample(case: "FitRate", specimens: list[Specimen]) -> OutOfSample | None:
