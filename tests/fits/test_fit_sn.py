@@ -150,3 +150,16 @@ def test_few_tests_give_strict_json_with_ordered_bounds(seed, curve, life):
     for row in (quantile for load in result.rows for quantile in load.quantiles):
         assert row.life_interval[0] <= row.lower_bound <= row.life_interval[1]
         assert row.lower_bound <= row.life
+
+
+def test_ratios_that_differ_only_as_measured_are_one_ratio():
+    peaks = np.repeat([150.0, 200, 300], 3)
+    lives = 1e15 / peaks**4 * np.tile([0.7, 1, 1.5], 3)
+    nominal, measured = (
+        fit(Lives(peaks, ratios, lives, np.zeros(9, bool)))
+        for ratios in (np.full(9, 0.1), np.repeat([0.101, 0.1, 0.1], 3))
+    )
+    assert measured.ratio_exponent is None
+    assert measured.slope == pytest.approx(4, rel=1e-5)
+    assert measured.snippet == nominal.snippet
+    assert any("all taken as 0.1" in warning for warning in measured.warnings)

@@ -18,6 +18,9 @@ from cracklife.errors import Fault
 from cracklife.schema import Number, Section
 from cracklife.schema.kinds import Probability
 
+# Ratios whose ranges at one peak differ by less than this share are one nominal R, as a test machine held it.
+SAME_RANGE = 0.02
+
 
 class SNModel(Section):
     """The form of the S-N curve. With tests at several R, the load in it is max · (1 − R)^ratio_exponent."""
@@ -58,6 +61,8 @@ class FitSN(Case):
     def lives(self) -> Lives:
         table = self.tests.table
         ratios = table["R"] if "R" in table else np.zeros(len(table))
+        if np.ptp(np.log1p(-ratios)) < SAME_RANGE:
+            ratios = np.full(len(table), np.quantile(ratios, 0.5, method="lower"))
         return Lives(table["max"], ratios, table["life"], self.tests.runouts)
 
     @property
@@ -77,6 +82,13 @@ class FitSN(Case):
             return
         for index, load in enumerate(self.ask.loads or ()):
             yield from (fault.under(f"ask.loads.{index}") for fault in self._load_faults(load))
+
+    def cautions(self) -> Iterable[str]:
+        if self.only_ratio is not None and np.ptp(ratios := self.tests.table["R"]) > 1e-9:
+            yield (
+                f"The tests' R, from {ratios.min():g} to {ratios.max():g}, are too close to show its effect, "
+                f"and are all taken as {self.only_ratio:g}."
+            )
 
     def _load_faults(self, load: CycleLoad) -> Iterable[Fault]:
         dimension = self.tests.table.dimensions["max"]
