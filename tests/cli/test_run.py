@@ -52,6 +52,8 @@ def test_bad_input_gives_every_fault_with_its_line(case, verb):
     ("arguments", "words"),
     [
         (["run", "absent.toml"], "absent.toml"),
+        (["run", "."], "did you mean case.toml?"),
+        (["check", "."], "did you mean case.toml?"),
         (["run", "case.toml", "--workers", "0"], "workers"),
         (["run", "case.toml", "--resume"], "needs --out"),
         (["run", "case.toml", "--resume", "--out", "out"], "one case"),
@@ -67,6 +69,12 @@ def test_bad_arguments_are_refused(arguments, words):
     ran = command(*arguments)
     assert ran.status == 2
     assert words in ran.err
+
+
+def test_a_table_is_not_taken_for_a_case():
+    ran = command("run", written(Path("lives.csv"), "life\n1000\n"))
+    assert ran.status == 2
+    assert "lives.csv: is no case" in ran.err
 
 
 def test_the_notice_of_compiling_goes_to_standard_error(case, monkeypatch):

@@ -1,7 +1,7 @@
 """What `cracklife run` and `cracklife check` do."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,19 @@ from cracklife.errors import CracklifeError, Fault, InputError, import_extra
 from cracklife.result import report_of
 
 CONNECT_SECONDS = 10
+OTHER_FILES = (".csv", ".xlsx", ".json", ".html")
+
+
+def _refuse_a_slip(cases: Sequence[Path]) -> None:
+    """Say what was meant by an example's folder, a table or a result. Among many cases each fails by itself."""
+    if len(cases) != 1:
+        return
+    [path] = cases
+    with suppress(OSError):  # The reader has the message for a path that cannot be looked at.
+        if (path / "case.toml").is_file():
+            raise InputError(Fault("", f"is a folder; did you mean {path / 'case.toml'}?", str(path)))
+    if path.suffix.lower() in OTHER_FILES:
+        raise InputError(Fault("", "is no case; give the TOML file that names the analysis and its tables", str(path)))
 
 
 @contextmanager
@@ -68,6 +81,7 @@ def _run_many(cases: Sequence[Path], delivery: Delivery, hired: AbstractContextM
 
 def run(cases: Sequence[Path], delivery: Delivery, *, workers: int | None, scheduler: str | None, resume: bool) -> int:
     """Run, show and save. Gives the exit status."""
+    _refuse_a_slip(cases)
     if resume and not delivery.out:
         raise InputError(Fault("--resume", "needs --out, with the folder of the run to go on from"))
     if len(cases) > 1 or api.has_sweep(source := api.opened(cases[0])):
@@ -88,6 +102,7 @@ def check(cases: Sequence[Path]) -> None:
     from cracklife.batch.runner import check_plan
     from cracklife.report.console import warning_lines
 
+    _refuse_a_slip(cases)
     plan = plan_of(cases)
     warnings = check_plan(plan)
     show([*warning_lines(warnings), Text("No faults." if len(plan) == 1 else f"No faults in {len(plan):,} cases.")])
