@@ -211,7 +211,7 @@ def _sheets(answer: RiskAnswer) -> Iterator[Sheet]:
     curves = answer.every_flight
     columns = [Series("Flight", range(1, len(curves.sfpof) + 1)), Series("sfpof", curves.sfpof)]
     columns += [Series("Lincoln", curves.lincoln), Series("Cumulative", curves.cumulative)]
-    yield Sheet("every_flight", "Every flight", columns, shown="csv")
+    yield Sheet("every-flight", "Every flight", columns, shown="csv")
 
 
 def view(answer: RiskAnswer) -> View:
