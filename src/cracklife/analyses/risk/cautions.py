@@ -8,7 +8,7 @@ import numpy as np
 
 from cracklife.analyses.risk.case import Risk
 from cracklife.analyses.risk.customary import life_on
-from cracklife.analyses.risk.integration import FEWEST_SURVIVORS, History
+from cracklife.analyses.risk.integration import FEWEST_SURVIVORS, SMALLEST_RISK, History
 from cracklife.analyses.risk.part import Part, at_score, is_random
 from cracklife.analyses.risk.parts import median_model, meets_maximum_each_flight, part_of
 from cracklife.engine.growth import grow
@@ -91,6 +91,8 @@ def input_cautions(case: Risk, part: Part, end: int) -> Iterator[str]:
         yield from _peak_cautions(case)
         yield from _block_cautions(case, end)
         yield from grow(median_model(case, {"crack.a": at_score(part.flaw, 2)})).warnings
+    if case.ask.limit < SMALLEST_RISK:
+        yield f"ask.limit is below {SMALLEST_RISK:g}, where risks lose their digits; it may only seem to be held."
     if late := [flight for flight, _ in case.schedule if flight > end]:
         yield f"The inspections from flight {late[0]} on come after the last flight that is asked for."
 
@@ -100,7 +102,7 @@ def result_cautions(history: History, error: float) -> Iterator[str]:
     if error > PROMISED_ERROR and history.population.kin[-1].part.replicate == 0:
         yield (
             f"The integration did not settle to 1%: in some flight it may be off by {100 * error:.2g}%. This happens "
-            "where the risk rises from zero or jumps, as with bounded or very narrow distributions."
+            "where the risk rises from zero or jumps, as with tables and bounded or very narrow distributions."
         )
     if (is_spent := totals.entering < FEWEST_SURVIVORS).any():
         yield (

@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from cracklife.analyses.risk.curve import TabulatedGrowth
 from cracklife.analyses.risk.inspection import Schedule
 from cracklife.analyses.risk.part import Levels, Part, is_random
 from cracklife.analyses.risk.population import Population, Totals
+from cracklife.analyses.risk.spikes import spike_flights
+from cracklife.probability.distributions import Empirical
 from cracklife.schema.kinds import Array
 
 SMALLEST_RISK = 1e-15
@@ -31,6 +34,8 @@ _MOST_BEND = 0.05
 _OFF_CENTRE = 0.382
 _ALWAYS_INTEGRATED = 16
 _MOST_COMPARED = 24
+_JUMPS_OF_STAIRS = 30
+_NARROW_GAP = 128
 
 
 def probes(start: int, end: int) -> Any:
@@ -75,21 +80,28 @@ def _is_off(population: Population, known: Array, lows: Any, tried: Any, highs: 
 def flights_to_integrate(population: Population, flights: Array, slack: float) -> Array:
     """`flights`, which no inspection parts, with more between them until the rest can be interpolated.
 
-    A narrow peak of sfpof between two of them is not missed, since it leaves a step in Lincoln's form. Even stairs,
+    A large, narrow peak of sfpof between two of them gives itself away by a step in Lincoln's form. Even stairs,
     as from a tabulated distribution, can pass for a slope; so once a jump has been met, wide gaps are tried again.
+    After many jumps no narrow gap is trusted.
     """
-    lows, highs, along, has_jumped = flights[:-1], flights[1:], 0.5, False
+    lows, highs, along, has_jumped, jumps = flights[:-1], flights[1:], 0.5, False, 0
     while (is_gap := highs - lows > 1).any():
         lows, highs = lows[is_gap], highs[is_gap]
         tried = lows + np.maximum((along * (highs - lows)).astype(int), 1)
         is_off = _is_off(population, flights, lows, tried, highs, slack)
-        has_jumped |= bool(np.any(is_off & (highs - lows <= 3) & (lows > flights[0] + _ALWAYS_INTEGRATED)))
+        is_jump = is_off & (highs - lows <= 3) & (lows > flights[0] + _ALWAYS_INTEGRATED)
+        has_jumped, jumps = has_jumped or bool(is_jump.any()), jumps + int(is_jump.sum())
         lows, highs = np.append(lows[is_off], tried[is_off]), np.append(tried[is_off], highs[is_off])
         flights, along = np.union1d(flights, tried), 0.5
         if has_jumped and slack == 1 and np.all(highs - lows <= 1):
             wide = np.flatnonzero(np.diff(flights) > _ALWAYS_INTEGRATED)
             lows, highs, along, has_jumped = flights[wide], flights[wide + 1], _OFF_CENTRE, False
-    return flights
+    return _without_narrow_gaps(flights) if jumps >= _JUMPS_OF_STAIRS and slack == 1 else flights
+
+
+def _without_narrow_gaps(flights: Array) -> Array:
+    filled = [np.arange(low, high) for low, high in pairwise(flights) if high - low <= _NARROW_GAP]
+    return np.unique(np.concatenate([flights, *filled]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -168,6 +180,25 @@ def _difference(fine: Population, coarse: Population, flights: Any) -> float:
     return float(max(mismatch.max(), _mismatch(fine.detected(), coarse.detected())[is_covered].max(initial=0)))
 
 
+def _rests_on_tables(part: Part, schedule: Schedule) -> bool:
+    flaws = part.flaw, *(method.repair for _, method in schedule)
+    return isinstance(part.growth, TabulatedGrowth) or any(isinstance(flaw, Empirical) for flaw in flaws)
+
+
+def _ripple(history: History) -> float:
+    """The largest error in a few flights that were interpolated.
+
+    A little scatter rounds the stairs of a table into a ripple, which has no jump to give it away.
+    """
+    sfpof = history.sfpof
+    flights = history.first + np.flatnonzero(sfpof > SMALLEST_RISK)
+    if not (flights := np.setdiff1d(flights, np.concatenate(history.stretches))).size:
+        return 0.0
+    flights = _thinned(flights)
+    totals = history.population.totals(flights)
+    return float((_mismatch(totals.sfpof, sfpof[flights - history.first]) * (totals.entering > FEWEST_SURVIVORS)).max())
+
+
 def integrate(
     parts: Sequence[Part],
     schedule: Schedule,
@@ -206,7 +237,9 @@ def integrate(
         if error > TOLERANCE * slack and worst and errors[worst] >= error / 4 and can_afford:
             levels, is_filled = _shifted(levels, worst, +1), False
         elif is_filled:
-            return History(population, levels, tuple(stretches), error + BETWEEN_FLIGHTS * slack + UNREFINED)
+            history = History(population, levels, tuple(stretches), error + UNREFINED)
+            ripple = _ripple(history) if slack == 1 and _rests_on_tables(parts[0], schedule) else 0.0
+            return replace(history, error=history.error + max(BETWEEN_FLIGHTS * slack, ripple))
         else:
-            fresh = stretches_of(schedule, start, end, asked)
+            fresh = stretches_of(schedule, start, end, (*asked, *spike_flights(population)))
             stretches, is_filled = [flights_to_integrate(population, stretch, slack) for stretch in fresh], True

@@ -11,6 +11,7 @@ from cracklife.analyses.risk.integration import ROUGH, History, integrate, probe
 from cracklife.analyses.risk.part import Part
 from cracklife.analyses.risk.population import Population
 from cracklife.analyses.risk.sections import InspectionPlan
+from cracklife.analyses.risk.spikes import spike_flights
 from cracklife.errors import CracklifeError
 
 MOST_PLANNED = 40
@@ -38,10 +39,8 @@ class Planner:
 
     def first_above(self, population: Population, end: int) -> int | None:
         """The first flight after the last inspection, up to `end`, whose risk is above the limit."""
-        flights = probes(population.since, end)
-        flights = np.union1d(flights, [flight for flight in self.watched if population.since < flight <= end]).astype(
-            int
-        )
+        watched = [flight for flight in (*self.watched, *spike_flights(population)) if population.since < flight <= end]
+        flights = np.union1d(probes(population.since, end), watched).astype(int)
         below = population.since
         while (is_above := population.totals(flights).sfpof > self.limit).any():
             index = int(is_above.argmax())

@@ -1,6 +1,7 @@
 """A crack's course against its age: the flights that it has grown for at a rate factor of 1."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
@@ -41,7 +42,11 @@ class Track:
         return np.interp(ages, self.ages, getattr(self, measure))
 
     def age_at(self, sizes: Any, measure: str = "a") -> Array:
-        return np.interp(sizes, np.maximum.accumulate(getattr(self, measure)), self.ages)
+        return np.interp(sizes, self._largest_so_far[measure], self.ages)
+
+    @cached_property
+    def _largest_so_far(self) -> dict[str, Array]:
+        return {"a": np.maximum.accumulate(self.a), "c": np.maximum.accumulate(self.c)}
 
     def share_taken(self, births: Array) -> Any:
         return 1.0 if self.flaw_shares is None else np.interp(births, self.flaw_ages, self.flaw_shares)
