@@ -1,0 +1,67 @@
+"""Cases, results and public names as the first release saved them. Never regenerate the files beside this one."""
+
+import json
+from pathlib import Path
+
+import pytest
+from running import command
+
+import cracklife
+from cracklife.analyses import CASE_CLASSES
+
+HERE = Path(__file__).parent
+SAVED = sorted(path.parent for path in HERE.glob("format-1/*/results.json"))
+SURFACE = json.loads((HERE / "format-1" / "surface.json").read_text("utf-8"))
+each_saved = pytest.mark.parametrize("folder", SAVED, ids=lambda folder: folder.name)
+# Longer lists are curves, whose points a better method may place elsewhere.
+LONGEST_COMPARED = 12
+
+
+def leaves(node, path="", longest=None):
+    if isinstance(node, dict):
+        for key, value in node.items():
+            yield from leaves(value, f"{path}.{key}", longest)
+    elif isinstance(node, list) and (longest is None or len(node) <= longest):
+        for index, value in enumerate(node):
+            yield from leaves(value, f"{path}.{index}", longest)
+    else:
+        yield path, list if isinstance(node, list) else node
+
+
+def saved_result(folder):
+    return json.loads((folder / "results.json").read_text("utf-8"))
+
+
+def test_every_analysis_has_a_saved_case():
+    assert {folder.name for folder in SAVED} >= set(CASE_CLASSES)
+
+
+@each_saved
+def test_a_saved_result_opens_whole(folder):
+    opened = cracklife.load(folder / "results.json")
+    assert dict(leaves(saved_result(folder))).items() <= dict(leaves(opened.to_dict())).items()
+    assert opened.figures()
+
+
+@each_saved
+def test_a_saved_case_still_gives_its_result(folder):
+    ran = command("run", folder / "case.toml", "--json")
+    assert ran.status == 0, ran.err
+    now = dict(leaves(json.loads(ran.out)["results"], longest=LONGEST_COMPARED))
+    for path, then in leaves(saved_result(folder)["results"], longest=LONGEST_COMPARED):
+        assert path in now
+        # Estimates of numerical error, and wording, are free to improve.
+        if isinstance(then, float) and not any(word in path for word in ("error", "accuracy")):
+            assert now[path] == pytest.approx(then, rel=0.01, abs=1e-9 if abs(then) < 1e-9 else 0), path
+
+
+def test_every_public_name_and_key_is_still_there():
+    for name, keys in SURFACE["python"].items():
+        assert set(keys) <= set(getattr(getattr(cracklife, name), "model_fields", ()))
+
+
+def test_every_command_and_flag_is_still_there():
+    for name, flags in SURFACE["commands"].items():
+        ran = command(name, "--help")
+        assert ran.status == 0
+        assert [flag for flag in flags if flag not in ran.out] == []
