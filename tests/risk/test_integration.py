@@ -226,3 +226,9 @@ def test_an_inspection_that_retires_never_adds_to_the_failures(median, sigma, fl
     assert np.all(np.diff(inspected) >= 0)
     assert np.all(inspected <= 1.01 * plain + 1e-15)
     assert np.all(inspected >= 0.99 * (1 - probability) * plain - 1e-15)
+
+
+def test_the_parts_in_service_and_those_that_failed_add_up_for_a_part_through_crack():
+    (row,) = run(FIXED_TOUGHNESS | {"geometry": SURFACE, "ask.flights": [120]}).rows
+    assert 1e-9 < row.cumulative < 0.1
+    assert 1 - row.in_service == pytest.approx(row.cumulative, rel=1e-6)

@@ -70,7 +70,7 @@ def test_no_inspection_is_planned_where_none_is_needed():
 @pytest.mark.parametrize(
     ("changes", "keys", "words"),
     [
-        ({"crack.a": lognormal(2, 1)}, {}, "No plan can hold 1e-06 a flight for 1200 flights: flight 1 is above"),
+        ({"crack.a": lognormal(2, 1)}, {}, "No plan can hold 1e-6 a flight for 1200 flights: flight 1 is above"),
         ({}, {"visit_every": 1000}, "before the first chance to inspect"),
         ({}, {"visits": [100, 200]}, "as close together as allowed"),
         ({}, {"visit_every": 450, "fixed_interval": True}, "as close together as allowed"),

@@ -167,7 +167,7 @@ def _shifted(levels: Levels, axis: str, by: int) -> Levels:
     return levels._replace(**{axis: getattr(levels, axis) + by})
 
 
-def _thinned(flights: Array) -> Array:
+def _thinned(flights: Any) -> Any:
     return flights[np.unique(np.linspace(0, len(flights) - 1, _MOST_COMPARED).round().astype(int))]
 
 

@@ -120,7 +120,7 @@ class Planner:
 
 
 def _verdict(attempt: Attempt, plan: InspectionPlan, limit: float, since: int) -> str:
-    count, goal = len(attempt.flights), f"{limit:.3g} a flight for {plan.service_flights} flights"
+    count, goal = len(attempt.flights), f"{limit:.3g} a flight for {plan.service_flights} flights".replace("e-0", "e-")
     if attempt.fails_at is None:
         return f"{count or 'No'} inspection{' is' if count <= 1 else 's are'} needed to hold {goal}."
     if not count:

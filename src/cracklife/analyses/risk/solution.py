@@ -108,6 +108,14 @@ def _fleet(case: Risk, fleet: Fleet, flaw: Any, history: History) -> tuple[out.F
     return fleet_risk(fleet, parts, history.population.done, case.ask.limit)
 
 
+def _in_service(history: History, flight: int, cumulative: float) -> float:
+    """The cells add up to 1 only within the error of the integration, which can be far more than has failed."""
+    totals = history.population.totals([flight])
+    if cumulative > 0.5:
+        return totals.in_service[0]
+    return (1 - cumulative) * totals.in_service[0] / (totals.in_service[0] + totals.retired[0])
+
+
 def _rows(history: History, asked: Sequence[int], intervals: dict[str, Any]) -> list[out.RiskRow]:
     curves = {"sfpof": history.sfpof, "lincoln": history.lincoln, "cumulative": cumulative_of(history.sfpof)}
     return [
@@ -115,7 +123,7 @@ def _rows(history: History, asked: Sequence[int], intervals: dict[str, Any]) -> 
             flight=flight,
             **{name: curve[flight - 1] for name, curve in curves.items()},
             **{f"{name}_interval": ends[flight - 1].tolist() for name, ends in intervals.items()},
-            in_service=min(history.population.totals([flight]).in_service[0], 1),
+            in_service=_in_service(history, flight, curves["cumulative"][flight - 1]),
             sizes=sizes_in_service(history.population, flight),
         )
         for flight in asked
