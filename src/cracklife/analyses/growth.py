@@ -8,6 +8,7 @@ import numpy as np
 
 from cracklife.analyses.answer import Answer, Endless, Record
 from cracklife.analyses.case import Case
+from cracklife.analyses.lives import cycles_per_other_unit
 from cracklife.analyses.model_summary import ModelSummary, summary_of
 from cracklife.engine.evaluate import k_per_load, net_stress_per_load
 from cracklife.engine.growth import grow, trace, trace_skips_blocks
@@ -21,7 +22,6 @@ from cracklife.mechanics.loads import AnyLoading
 from cracklife.mechanics.material import Material
 from cracklife.schema import Section
 from cracklife.schema.kinds import Array, Duration, Length
-from cracklife.units import BLOCKS, FLIGHTS, HOURS
 
 __all__ = ["Growth", "GrowthAsk"]
 
@@ -109,7 +109,7 @@ class Growth(Case):
         model = Model.of(self)
         path, cycles_per = trace(model), self.loading.cycles_per()
         end, stage = path.end, Stage(model, model.geometry)
-        lives = {unit.unit: end.cycles / cycles_per[unit] for unit in (BLOCKS, FLIGHTS, HOURS) if unit in cycles_per}
+        lives = {unit: end.cycles / cycles for unit, cycles in cycles_per_other_unit(self.loading).items()}
         asked_cycles = [life * cycles_per[life.dimension] for life in self.ask.lives]
         return GrowthAnswer(
             cycles=end.cycles,

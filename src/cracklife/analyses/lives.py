@@ -1,4 +1,4 @@
-"""What the rows of a life distribution share, in `life` and `random-load`."""
+"""What the analyses share in giving lives."""
 
 import math
 from collections.abc import Mapping

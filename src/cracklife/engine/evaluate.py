@@ -6,7 +6,7 @@ import numpy as np
 
 from cracklife.engine.lanes import layout as at
 from cracklife.engine.lanes.by_cycles import record_effective_cycles
-from cracklife.engine.lanes.program import Program
+from cracklife.engine.lanes.program import Program, evaluate_geometry
 from cracklife.engine.model import Model
 from cracklife.engine.stage import Stage
 from cracklife.mechanics.geometries import Geometry
@@ -16,11 +16,7 @@ from cracklife.units import Dimension
 
 
 def _geometry_at(geometry: Geometry, a: Any, c: Any) -> Array:
-    program = Program()
-    program.set_formula(at.GEOMETRY, geometry.bound())
-    return program.evaluate(
-        at.GEOMETRY, {at.A: a, at.C: a if c is None else c}, (at.UNIT_K_A, at.UNIT_K_C, at.LIGAMENT)
-    )
+    return evaluate_geometry(geometry.bound(), a, a if c is None else c)
 
 
 def _stress_per_load(geometry: Geometry, dimension: Dimension | None) -> Any:
@@ -57,9 +53,7 @@ def effective_cycles(model: Model, a: float) -> tuple[Array, Array, Array]:
     They are those of the tip that drives a, for a block that starts at its highest cycle.
     """
     program = Stage(model, model.geometry).cycle_program()
-    program.set_rows(
-        {at.PER_TOUGHNESS: 0.0, at.PER_YIELD: 0.0, at.A_STOP: np.inf, at.RATE_FACTOR: model.material.rate_factor}
-    )
+    program.set_rows({at.PER_TOUGHNESS: 0.0, at.PER_YIELD: 0.0, at.A_STOP: np.inf})
     sizes = {at.A: np.array([a]), at.C: np.array([a * model.crack.length / model.crack.a])}
     effective = np.empty((3, int(model.loading.block().cycles)))
     record_effective_cycles(program.load(sizes)[0], effective)

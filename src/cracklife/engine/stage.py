@@ -10,7 +10,7 @@ import numpy as np
 from cracklife.engine.lanes import layout as at
 from cracklife.engine.lanes.by_cycles import ordered_block, shuffled_block
 from cracklife.engine.lanes.mean_rates import measured_rates, summed_rates, summed_rates_of_few
-from cracklife.engine.lanes.program import Program
+from cracklife.engine.lanes.program import Program, evaluate_geometry
 from cracklife.engine.model import Model
 from cracklife.mechanics.geometries import Geometry
 from cracklife.mechanics.laws import Law
@@ -83,9 +83,7 @@ class Stage:
 
     def peak_k(self, a: Array, c: Array) -> Array:
         """Kmax at the worse tip under the block's highest load."""
-        program = Program()
-        program.set_formula(at.GEOMETRY, self.geometry.bound())
-        unit_k = program.evaluate(at.GEOMETRY, {at.A: a, at.C: c}, (at.UNIT_K_A, at.UNIT_K_C)).max(axis=0)
+        unit_k = evaluate_geometry(self.geometry.bound(), a, c)[:2].max(axis=0)
         return unit_k * self.block.peak * self.stress_per_load
 
     def _program(self) -> Program:

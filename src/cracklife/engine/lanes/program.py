@@ -89,3 +89,10 @@ class Program:
             evaluate(*self.load({}), results, np.array(outputs, np.int64), slot)
             self._rows = before
         return results.reshape(len(outputs), *shape)
+
+
+def evaluate_geometry(bound: Bound, a: Any, c: Any) -> Array:
+    """Rows of K per unit of stress at each tip, and the uncracked share of the section."""
+    program = Program()
+    program.set_formula(at.GEOMETRY, bound)
+    return program.evaluate(at.GEOMETRY, {at.A: a, at.C: c}, (at.UNIT_K_A, at.UNIT_K_C, at.LIGAMENT))
