@@ -86,3 +86,21 @@ def trace(model: Model, *, smooth: bool = False) -> Curve:
     # Going back to a block's boundary can undo the last point or two.
     kept = cycles <= np.minimum.accumulate(cycles[::-1])[::-1]
     return Curve(cycles[kept], a[kept], c[kept], through[kept], outcomes[0], outcomes.warnings)
+
+
+def mean_curves(model: Model) -> list[Curve]:
+    """Every sample's path with its growth averaged over the block, so without the steps of single loads."""
+    arrays, loading = model.arrays(), model.loading
+    (count,) = np.broadcast_shapes((1,), *map(np.shape, arrays.values()))
+    slowed = 1e-4 if loading.interaction is None and loading.block().cycles != 1 else 1.0
+    curves = []
+    for sample in range(count):
+        one = model.with_values(
+            {path: float(np.broadcast_to(values, count)[sample]) for path, values in arrays.items()}
+        )
+        limit = one.loading.cycle_limit and one.loading.cycle_limit / slowed
+        slow = {"material.rate_factor": one.material.rate_factor * slowed, "loading.cycle_limit": limit}
+        curve = trace(one.with_values(slow), smooth=True)
+        end = replace(curve.end, cycles=curve.end.cycles * slowed)
+        curves.append(replace(curve, cycles=curve.cycles * slowed, end=end))
+    return curves

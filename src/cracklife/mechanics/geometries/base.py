@@ -54,6 +54,10 @@ class Geometry(Section):
         """The load on the section over its gross area, per unit of reference stress."""
         return 1.0
 
+    def reversed_section_stress(self) -> Any:
+        """The same for a load below zero, per unit of its size; 0 where such a load only presses the crack shut."""
+        return np.maximum(-self.section_stress(), 0.0)
+
     def depth_limit(self) -> Any:
         """The depth at which a part-through crack breaks through."""
         return math.inf
@@ -73,6 +77,11 @@ class Geometry(Section):
     @property
     def may_close(self) -> bool:
         """Whether a positive load can give a negative K."""
+        return False
+
+    @property
+    def has_two_faces(self) -> bool:
+        """Whether either face of a through crack can be the worse one, so that each cycle is judged at both."""
         return False
 
     @property
