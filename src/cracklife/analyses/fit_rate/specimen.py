@@ -57,8 +57,11 @@ class Specimen:
         return float(self.a[0]), float(self.a[-1]), self.peak, self.ratio
 
     def points(self, a: Array) -> Points:
-        k_max = self.peak * k_per_load(self.geometry, a, a, self.load_dimension)[0]
-        return Points(a, k_max, self.ratio * k_max)
+        """At the face with the higher Kmax: under bending, the lowest load can open the second face further."""
+        first, second = (self.peak * k for k in k_per_load(self.geometry, a, a, self.load_dimension))
+        is_reversed = self.geometry.has_two_faces & (self.ratio * second > first)
+        k_max = np.where(is_reversed, self.ratio * second, first)
+        return Points(a, k_max, np.where(is_reversed, second, self.ratio * first))
 
     @cached_property
     def _all_rates(self) -> tuple[Array, Array]:

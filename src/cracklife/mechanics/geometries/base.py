@@ -27,7 +27,10 @@ Intensities = tuple[float, float, float]
 
 
 class Geometry(Section):
-    """Its formula is `(a, c, constants…) -> Intensities`. A through crack has c = a and one K, given twice."""
+    """Its formula is `(a, c, constants…) -> Intensities`.
+
+    A through crack has c = a. Its two K are those at the face that a positive load bends open, and at the other face.
+    """
 
     type: str
 
@@ -76,7 +79,7 @@ class Geometry(Section):
 
     @property
     def may_close(self) -> bool:
-        """Whether a positive load can give a negative K."""
+        """Whether a positive load can give a negative K, or one that bending makes fall as the crack deepens."""
         return False
 
     @property
@@ -110,17 +113,21 @@ class Plate(Geometry):
     def full_width(self) -> Any:
         return math.inf if self.width is None else self.width
 
-    @property
-    def through_stress(self) -> Any:
-        """What drives a through crack, per unit of the loading's stress."""
-        return self.tension + THROUGH_BENDING_SHARE * self.bending
+    def _face_stresses(self) -> dict[str, Any]:
+        """What drives a through crack at each face, per unit of the loading's stress."""
+        felt = THROUGH_BENDING_SHARE * abs(self.bending)
+        return {"first_face": self.tension + felt, "second_face": self.tension - felt}
 
     def section_stress(self) -> Any:
         return self.tension
 
     @property
     def may_close(self) -> bool:
-        return bool(np.any(self.bending != 0) or np.any(self.tension < 0))
+        return bool(np.any(self._face_stresses()["second_face"] < 0))
+
+    @property
+    def has_two_faces(self) -> bool:
+        return not self.part_through and bool(np.any((self._face_stresses()["second_face"] < 0) & (self.bending != 0)))
 
     def _same_plate(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in ("width", "thickness", "tension", "bending")}
@@ -138,6 +145,10 @@ class ThickPlate(Plate):
 
     def depth_limit(self) -> Any:
         return self.thickness
+
+    @property
+    def may_close(self) -> bool:
+        return bool(np.any(self.bending != 0) or np.any(self.tension < 0))
 
     def _plate_constants(self) -> dict[str, Any]:
         sizes = {"per_width": 1 / self.full_width, "per_thickness": 1 / self.thickness}

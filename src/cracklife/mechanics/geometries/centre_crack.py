@@ -14,10 +14,12 @@ from cracklife.schema.kinds import Array
 
 
 @formula
-def centre_crack(a: float, c: float, per_half_width: float, stress: float, refined: float) -> Intensities:
+def centre_crack(
+    a: float, c: float, per_half_width: float, first_face: float, second_face: float, refined: float
+) -> Intensities:
     x = a * per_half_width
-    k = stress * (1 + refined * x * x * (0.06 * x * x - 0.025)) * math.sqrt(PI_PER_MM * a / cos(math.pi / 2 * x))
-    return k, k, 1 - x
+    k = (1 + refined * x * x * (0.06 * x * x - 0.025)) * math.sqrt(PI_PER_MM * a / cos(math.pi / 2 * x))
+    return k * first_face, k * second_face, 1 - x
 
 
 class CentreCrack(Plate):
@@ -31,7 +33,7 @@ class CentreCrack(Plate):
     longest_step = 2.5
 
     def bound(self) -> Bound:
-        constants = {"per_half_width": 2 / self.full_width, "stress": self.through_stress}
+        constants = {"per_half_width": 2 / self.full_width} | self._face_stresses()
         return Bound(centre_crack, constants | {"refined": float(self.width_correction == "tada")})
 
     def size_limit(self) -> Any:

@@ -12,13 +12,13 @@ from cracklife.mechanics.kernels.vector_math import cos, larger, sin
 
 
 @formula
-def edge_crack(a: float, c: float, per_width: float, stress: float) -> Intensities:
+def edge_crack(a: float, c: float, per_width: float, first_face: float, second_face: float) -> Intensities:
     x = a * per_width
     angle = larger(math.pi / 2 * x, 1e-100)
     sine, cosine = sin(angle), cos(angle)
     beta_without_tangent = (0.752 + 2.02 * x + 0.37 * (1 - sine) ** 3) / cosine
-    k = stress * beta_without_tangent * math.sqrt(PI_PER_MM * a * sine / (cosine * angle))
-    return k, k, 1 - x
+    k = beta_without_tangent * math.sqrt(PI_PER_MM * a * sine / (cosine * angle))
+    return k * first_face, k * second_face, 1 - x
 
 
 class EdgeCrack(Plate):
@@ -29,7 +29,7 @@ class EdgeCrack(Plate):
     source = "Tada, Paris and Irwin, The Stress Analysis of Cracks Handbook"
 
     def bound(self) -> Bound:
-        return Bound(edge_crack, {"per_width": 1 / self.full_width, "stress": self.through_stress})
+        return Bound(edge_crack, {"per_width": 1 / self.full_width} | self._face_stresses())
 
     def size_limit(self) -> Any:
         return np.minimum(LAST_SHARE * self.full_width, LARGEST_SIZE)

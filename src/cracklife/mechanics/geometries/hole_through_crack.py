@@ -68,14 +68,16 @@ def hole_through_crack(
     cracks: float,
     hole_share: float,
     eccentricity: float,
-    stress: float,
+    first_face: float,
+    second_face: float,
     bearing: float,
 ) -> Intensities:
     length = a * per_diameter
     z = 1 / (1 + 2 * length)
-    beta = stress * open_hole(z, cracks) + bearing * bearing_beta(z, length, cracks, hole_share, eccentricity)
-    k = beta * width_factor(length, cracks, hole_share, eccentricity) * root_pi(a)
-    return k, k, 1 - (1 + cracks * length) * hole_share * (1 - eccentricity)
+    remote, pin = open_hole(z, cracks), bearing * bearing_beta(z, length, cracks, hole_share, eccentricity)
+    k = width_factor(length, cracks, hole_share, eccentricity) * root_pi(a)
+    k_first, k_second = k * (first_face * remote + pin), k * (second_face * remote + pin)
+    return k_first, k_second, 1 - (1 + cracks * length) * hole_share * (1 - eccentricity)
 
 
 class HoledPlate(Plate):
@@ -154,4 +156,4 @@ class HoleThroughCrack(HoledPlate):
     source = f"{HANDBOOK}; Newman and Raju, 1984; the pin's terms are fitted to cracklife's own finite elements"
 
     def bound(self) -> Bound:
-        return Bound(hole_through_crack, self._hole_constants() | {"stress": self.through_stress})
+        return Bound(hole_through_crack, self._hole_constants() | self._face_stresses())
