@@ -1,0 +1,65 @@
+"""TDMS files of National Instruments, through npTDMS."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from cracklife.errors import InputError, import_extra
+from cracklife.files.channels.channel import EXTRA, Channel, reading, unit_text
+from cracklife.schema.kinds import Array
+
+# npTDMS only logs it, and goes on, when data are cut short or when it cannot apply a scale.
+_LOGGERS = [logging.getLogger(f"nptdms.{name}") for name in ("reader", "tdms_segment", "base_segment", "scaling")]
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[tuple[Any, list[str]]]:
+    """The file, and a list that gathers the library's complaints about it."""
+    nptdms = import_extra("nptdms", EXTRA)
+    complaints: list[str] = []
+
+    def gather(record: logging.LogRecord) -> bool:
+        if record.levelno >= logging.WARNING:
+            complaints.append(record.getMessage())
+        return False
+
+    for logger in _LOGGERS:
+        logger.addFilter(gather)
+    try:
+        # Given a name, the library would trust the index file beside it, which may be out of date.
+        with path.open("rb") as stream:
+            file = nptdms.TdmsFile.open(stream)
+            if file.file_status.incomplete_final_segment:
+                raise ValueError("its last segment is incomplete, so the end of the history is missing")
+            if complaints:
+                raise ValueError(complaints[0])
+            yield file, complaints
+    finally:
+        for logger in _LOGGERS:
+            logger.removeFilter(gather)
+
+
+def _samples(path: Path, group: str, name: str) -> Array:
+    with reading("TDMS"), _opened(path) as (file, complaints):
+        values = file[group][name][:]
+    if complaints:
+        raise InputError(f"channel '{name}' cannot be read in its unit ({complaints[0]}); export it with scaled values")
+    return values
+
+
+def tdms_channels(path: Path) -> list[Channel]:
+    with _opened(path) as (file, _):
+        return [
+            Channel(
+                channel.name,
+                unit_text(channel.properties.get("unit_string") or channel.properties.get("NI_UnitDescription")),
+                f"{group.name}/{channel.name}",
+                partial(_samples, path, group.name, channel.name),
+            )
+            for group in file.groups()
+            for channel in group.channels()
+            if len(channel) > 1 and channel.dtype.kind in "iuf"
+        ]
