@@ -2,9 +2,9 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections import defaultdict
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any
 
 from cracklife.errors import InputError, suggest
@@ -44,41 +44,63 @@ DIMENSIONS = tuple(value for value in list(globals().values()) if isinstance(val
 LOADS = (STRESS, FORCE)
 LIVES = (CYCLES, BLOCKS, FLIGHTS, HOURS)
 
-# Pint's own table would take a cycle for 2π, a mil for an angle and "mpa" for a typing error, so the trade's units
-# are listed here. Names are matched in any letter case; no two differ by case alone.
-_DEFINITIONS = (
-    "m = [length] = _ = metre = metres = meter = meters",
-    "n = [force] = _ = newton = newtons",
-    "cycle = [cycle] = _ = cycles = cyc",
-    "block = [block] = _ = blocks",
-    "flight = [flight] = _ = flights",
-    "hour = [time] = _ = hours = h = hr = hrs = fh",
-    "cm = 1e-2 * m",
-    "mm = 1e-3 * m = _ = millimetre = millimetres = millimeter = millimeters",
-    "um = 1e-6 * m = _ = micron = microns = micrometre = micrometres = micrometer = micrometers",
-    "nm = 1e-9 * m",
-    "inch = 0.0254 * m = _ = in = inches",
-    "mil = 1e-3 * inch = _ = mils = thou",
-    "ft = 12 * inch = _ = foot = feet",
-    "dan = 10 * n",
-    "kn = 1e3 * n",
-    "mn = 1e6 * n",
-    "kgf = 9.80665 * n",
-    "lbf = 4.4482216152605 * n = _ = lb = lbs",
-    "kip = 1e3 * lbf = _ = kips",
-    "pa = n / m ** 2",
-    "kpa = 1e3 * pa",
-    "mpa = 1e6 * pa",
-    "gpa = 1e9 * pa",
-    "psi = lbf / inch ** 2",
-    "ksi = 1e3 * psi = _ = kpsi",
-    "kilocycle = 1e3 * cycle = _ = kilocycles = kcycle = kcycles = kcyc",
-    "megacycle = 1e6 * cycle = _ = megacycles = mcycle = mcycles",
+_INCH, _POUND = 0.0254, 4.4482216152605
+# Each unit's size in m, N, cycles, blocks, flights or hours. Pint's own table would take a cycle for 2π and a mil for
+# an angle, and it is slow to start. Names are matched in any letter case, except as `_named` says.
+_SIZES: dict[tuple[tuple[str, int], ...], dict[str, float]] = {
+    (("m", 1),): {
+        "m metre metres meter meters": 1,
+        "cm": 1e-2,
+        "mm millimetre millimetres millimeter millimeters": 1e-3,
+        "um micron microns micrometre micrometres micrometer micrometers": 1e-6,
+        "nm": 1e-9,
+        "in inch inches": _INCH,
+        "mil mils thou": 1e-3 * _INCH,
+        "ft foot feet": 12 * _INCH,
+    },
+    (("N", 1),): {
+        "N newton newtons": 1,
+        "daN": 10,
+        "kN": 1e3,
+        "MN": 1e6,
+        "kgf": 9.80665,
+        "lbf lb lbs": _POUND,
+        "kip kips": 1e3 * _POUND,
+    },
+    (("N", 1), ("m", -2)): {
+        "Pa": 1,
+        "kPa": 1e3,
+        "MPa": 1e6,
+        "GPa": 1e9,
+        "psi": _POUND / _INCH**2,
+        "ksi kpsi": 1e3 * _POUND / _INCH**2,
+    },
+    (("cycle", 1),): {
+        "cycle cycles cyc": 1,
+        "kilocycle kilocycles kcycle kcycles kcyc": 1e3,
+        "megacycle megacycles Mcycle Mcycles": 1e6,
+    },
+    (("block", 1),): {"block blocks": 1},
+    (("flight", 1),): {"flight flights": 1},
+    (("hour", 1),): {"hour hours h hr hrs FH": 1},
+}
+_UNITS = {
+    name: (size, dict(base))
+    for base, sizes in _SIZES.items()
+    for names, size in sizes.items()
+    for name in names.split()
+}
+_BY_LOWER_CASE = {name.lower(): unit for name, unit in _UNITS.items()}
+# These are refused in text. A Pint quantity is never mistyped, and is converted by this factor to the usual unit.
+_LIKELY_TYPING_ERRORS = {"mPa": (1e-9, "millipascal", "MPa"), "Mm": (1e9, "megametre", "mm")}
+_RELATIVE_UNIT = re.compile(r"(?P<percent>(?:%|per ?cent\b|pct\b)[^/]*)|g(?:'?s)?", re.IGNORECASE)
+_SPELLINGS = str.maketrans({"µ": "u", "μ": "u", "½": "^0.5", "·": "*", "⋅": "*", "−": "-"})
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺ᐟ", "0123456789-+/")
+_ROOT = re.compile(r"(?:√|sqrt)\s*(?:\(\s*([a-z]+)\s*\)|([a-z]+))", re.IGNORECASE | re.ASCII)
+# The ^ may be left out, as in m0.5 and mm-2, but N1 is a name and no unit.
+_FACTOR = re.compile(
+    r"\s*([*/.-]?)\s*([a-zA-Z]+)(?:(?:\s*\^\s*[({]?|(?!1(?![/.,]\d))(?=-?\d))(-?\d*[.,]?\d+)(?:/([1-9]))?[)}]?)?\s*"
 )
-_NAMES = tuple(name for line in _DEFINITIONS for name in line.split(" = ") if name.isalpha())
-_SPELLINGS = str.maketrans({"µ": "u", "μ": "u", "²": "^2", "³": "^3", "½": "^0.5", "·": "*", "⋅": "*", "−": "-"})
-_ROOT = re.compile(r"(?:√|sqrt)\s*(?:\(\s*([a-z]+)\s*\)|([a-z]+))")
-_FACTOR = re.compile(r"\s*([*/.-]?)\s*([a-z]+)(?:\s*\^\s*\(?(-?\d*\.?\d+)(?:/([1-9]))?\)?|([23])(?![\d.]))?\s*")
 _QUANTITY = re.compile(r"\s*([+-]?(?:\d[\d.,]*|[.,]\d+)(?:[eEdD][+-]?\d+)?)(.*)", re.DOTALL | re.ASCII)
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 
@@ -98,39 +120,52 @@ class Quantity(float):
         return float(self) if self.dimension == NUMBER else f"{self:.15g} {self.dimension.unit}"
 
 
-@cache
-def _registry() -> Any:
-    import pint
-
-    registry: Any = pint.UnitRegistry(None)
-    for line in _DEFINITIONS:
-        registry.define(line)
-    return registry
+def with_plain_powers(text: str) -> str:
+    """The text with 10⁻³ written as 10^-3."""
+    return re.sub("[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+(?:[ᐟ/]²)?", lambda power: "^" + power[0].translate(_SUPERSCRIPTS), text)
 
 
-def _factors(text: str) -> Iterator[tuple[str, float]]:
-    """Each unit in the text with its exponent. Pint never sees the text itself, since it would evaluate `9^9^9`."""
-    rest = _ROOT.sub(lambda root: f" {root[1] or root[2]}^0.5", text.translate(_SPELLINGS).lower().replace("**", "^"))
-    rest = re.sub(r"^\s*1\s*(?=/)", "", rest).replace(" per ", "/").replace("per ", "/").strip()
-    while rest not in ("", "-", "1"):
-        factor = _FACTOR.match(rest)
-        if not factor:
-            raise InputError(f"cannot read the unit '{text}'; write it like 'mm', 'MPa*m^0.5' or 'in/cycle'")
-        operator, name, power, divisor, digit = factor.groups()
-        if name not in _NAMES:
-            raise InputError(f"unknown unit '{name}'; {suggest(name, _NAMES)}")
-        exponent = float(power or digit or 1) / float(divisor or 1)
-        if abs(exponent) > MAX_EXPONENT:
-            raise InputError(f"the exponent in '{text}' is beyond ±{MAX_EXPONENT}; check the unit")
-        yield name, -exponent if operator == "/" else exponent
-        rest = rest[factor.end() :]
+def _named(name: str, text: str) -> list[tuple[float, dict[str, int]]]:
+    """The unit of this name, or the two that are run together in it, as in MPam and Nmm."""
+    if name in _LIKELY_TYPING_ERRORS:
+        _, meaning, likely = _LIKELY_TYPING_ERRORS[name]
+        raise InputError(f"'{name}' means {meaning}; write '{likely}' if that is meant, or convert the value to it")
+    if name in ("mn", "Mn") and name == text.strip():
+        raise InputError(f"'{name}' may mean meganewton or millinewton; write 'MN' or 'mN'")
+    if name == "mN":
+        return [(1e-3, {"N": 1})]
+    if name != "Nm" and name.lower() in _BY_LOWER_CASE:
+        return [_BY_LOWER_CASE[name.lower()]]
+    for cut in range(1, len(name)):
+        load, length = (_BY_LOWER_CASE.get(part.lower(), (0, {})) for part in (name[:cut], name[cut:]))
+        if "N" in load[1] and length[1] == {"m": 1}:
+            return [*_named(name[:cut], text), length]
+    raise InputError(f"unknown unit '{name}'; {suggest(name, _UNITS)}")
 
 
 @lru_cache(maxsize=512)
-def _in_base_units(text: str) -> Any:
-    factors = list(_factors(text))
-    one = _registry().Quantity
-    return math.prod((one(1.0, name).to_root_units() ** exponent for name, exponent in factors), start=one(1.0))
+def _in_base_units(text: str) -> tuple[float, dict[str, float]]:
+    """The size of a unit, and the exponent of each base unit in it."""
+    rest = with_plain_powers(text).translate(_SPELLINGS).replace("**", "^")
+    rest = _ROOT.sub(lambda root: f" {root[1] or root[2]}^0.5", rest)
+    rest = re.sub(r"(?i)^\s*1\s*(?=/)|(\s*per )", lambda found: "/" if found[1] else "", rest).strip()
+    size, exponents = 1.0, defaultdict[str, float](float)
+    while rest not in ("", "-") and text.strip() != "1":
+        factor = _FACTOR.match(rest)
+        if not factor:
+            raise InputError(f"cannot read the unit '{text}'; write it like 'mm', 'MPa*m^0.5' or 'in/cycle'")
+        operator, name, power, divisor = factor.groups()
+        *leading, last = _named(name, text)
+        power = float((power or "1").replace(",", ".")) / float(divisor or 1)
+        if abs(power) > MAX_EXPONENT:
+            raise InputError(f"the exponent in '{text}' is beyond ±{MAX_EXPONENT}; check the unit")
+        for (one, base), exponent in [*((unit, 1) for unit in leading), (last, power)]:
+            exponent = -exponent if operator == "/" else exponent
+            size *= one**exponent
+            for base_unit, times in base.items():
+                exponents[base_unit] += times * exponent
+        rest = rest[factor.end() :]
+    return size, {base_unit: exponent for base_unit, exponent in exponents.items() if exponent}
 
 
 @lru_cache(maxsize=512)
@@ -138,16 +173,27 @@ def parse_unit(text: str) -> Quantity:
     """One of this unit, in the internal unit of its dimension: `parse_unit("in")` is 25.4, a length."""
     if len(text) > MAX_UNIT_LENGTH:
         raise InputError(f"a unit has at most {MAX_UNIT_LENGTH} characters; '{text[:20]}…' has {len(text)}")
-    # The internal units need no conversion, which spares most runs the start of Pint.
+    size, exponents = _in_base_units(text)
     for dimension in DIMENSIONS:
-        if text.strip() == dimension.unit:
-            return Quantity(1.0, dimension)
-    given = _in_base_units(text)
-    for dimension in DIMENSIONS:
-        internal = _in_base_units(dimension.unit)
-        if given.dimensionality == internal.dimensionality and 0 < given.magnitude < math.inf:
-            return Quantity(float(f"{given.magnitude / internal.magnitude:.15g}"), dimension)
+        internal, its_exponents = _in_base_units(dimension.unit)
+        if exponents == its_exponents and 0 < size < math.inf:
+            return Quantity(float(f"{size / internal:.15g}"), dimension)
     raise InputError(f"'{text}' is no unit of length, area, stress, force, stress intensity, rate or life")
+
+
+def relative_unit(text: str) -> Quantity | None:
+    """The share of a spectrum's `scale` that one of this unit stands for: 0.01 for "%" or "% DLL", and 1 for "g"."""
+    found = _RELATIVE_UNIT.fullmatch(text.strip())
+    return Quantity(0.01 if found["percent"] else 1) if found else None
+
+
+def _pint_as_text(given: Any) -> str:
+    magnitude, unit = given.magnitude, f"{given.units:~C}"
+    for name, (size, _, usual) in _LIKELY_TYPING_ERRORS.items():
+        if found := re.search(rf"(/?)\b{name}\b(?:\*\*(-?[\d.]+))?", unit):
+            magnitude = magnitude * size ** (float(found[2] or 1) * (-1 if found[1] else 1))
+            unit = unit.replace(name, usual)
+    return f"{magnitude} {unit}"
 
 
 def _parse_number(digits: str, dimension: Dimension) -> float:
@@ -168,7 +214,7 @@ def parse_quantity(given: object) -> Quantity:
     if isinstance(given, Quantity):
         return given
     if hasattr(given, "magnitude") and hasattr(given, "units"):
-        given = f"{given.magnitude} {given.units:~C}"
+        given = _pint_as_text(given)
     if isinstance(given, str):
         parts = _QUANTITY.fullmatch(given.replace("−", "-")) if len(given) <= MAX_QUANTITY_LENGTH else None
         if not parts:

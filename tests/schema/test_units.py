@@ -36,6 +36,16 @@ KSI = 6.894757293168361
         ("0.0004 / hour", 0.0004, units.PER_HOUR),
         ("0.5 per flight", 0.5, units.PER_FLIGHT),
         ("1 in^2", 645.16, units.AREA),
+        ("2 mN", 0.002, units.FORCE),
+        ("2 MN", 2e6, units.FORCE),
+        ("2 KN", 2000, units.FORCE),
+        ("2 MM", 2, units.LENGTH),
+        *((f"2 {unit}", 2, units.STRESS) for unit in ("mpa", "Mpa", "MPA", "Nmm-2", "N mm⁻²", "MN/m2")),
+        *(
+            (f"35 {unit}", 35, units.INTENSITY)
+            for unit in ("MPa.m0.5", "MPam^0.5", "MPam1/2", "MPa-m^1/2", "MNm^-3/2", "mn/m^1.5", "MPa m0,5", "MPa m½")
+        ),
+        *((f"1 {unit}", 0.001**0.5, units.INTENSITY) for unit in ("Nmm^-3/2", "N/mm3/2", "N mm^{-1.5}", "Nmm⁻³ᐟ²")),
     ],
 )
 def test_quantities_as_engineers_write_them(text, value, dimension):
@@ -51,6 +61,11 @@ def test_quantities_as_engineers_write_them(text, value, dimension):
         ("3 Mpaa", "did you mean"),
         ("1 m^9^9^9", "exponent"),
         ("1 m^3", "is no unit of"),
+        ("380 mPa", "means millipascal; write 'MPa'"),
+        ("2 Mm", "means megametre"),
+        ("2 mn", "write 'MN' or 'mN'"),
+        ("2 Nm", "is no unit of"),
+        ("2 N1", "cannot read the unit"),
         ("1 " + "m*" * 40 + "m", "at most 60"),
         ("1e999 mm", "finite"),
         (float("nan"), "finite"),
@@ -64,10 +79,20 @@ def test_doubtful_quantities_are_refused(given, words):
         parse_quantity(given)
 
 
-def test_a_pint_quantity_is_taken():
+@pytest.mark.parametrize(
+    ("internal", "given"),
+    [
+        ("mm", "inch ft m cm um nm Mm"),
+        ("N", "mN daN kN MN kgf lbf kip"),
+        ("MPa", "mPa Pa kPa GPa psi ksi mN/mm**2 N/Mm**2"),
+        ("MPa*m**0.5", "ksi*inch**0.5 mPa*Mm**0.5 N/mm**1.5"),
+    ],
+)
+def test_a_pint_quantity_has_the_value_that_pint_gives_it(internal, given):
     import pint
 
-    assert parse_quantity(pint.Quantity(2, "inch")) == pytest.approx(50.8)
+    for quantity in (pint.Quantity(2.0, unit) for unit in given.split()):
+        assert parse_quantity(quantity) == pytest.approx(quantity.m_as(internal), rel=1e-12, abs=0), quantity
 
 
 @given(st.floats(-1e30, 1e30), st.sampled_from(units.DIMENSIONS))
