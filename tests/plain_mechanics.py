@@ -5,6 +5,9 @@ Sizes are in mm, K in MPa√m and rates in mm/cycle. The constants are those of 
 
 from math import cos, pi, sin, sqrt, tan
 
+import numpy as np
+from scipy.optimize import linprog
+
 
 def paris(k_max, k_min, a=None, threshold=0.0):
     k_range = k_max - max(k_min, 0)
@@ -135,3 +138,30 @@ def cycle_loop(rows, law, a, *, surface=False, model=None, toughness=35.0, **con
         each = zip(tips, sizes, unit_ks, strict=True)
         sizes = [size + tip.rate(law, size, k * high, k * low, k * base) for tip, size, k in each]
         done += 1
+
+
+def fibres(edges, depth=None, rows=24):
+    """Columns of x, y and area: the fibres between the pairs of `edges`, above a crack `depth(x)` deep.
+
+    The section is the unit square. Each span has fine fibres at its ends, where the compressed zones lie.
+    """
+    found = []
+    for left, right in edges:
+        cuts = left + (right - left) * (1 - np.cos(np.linspace(0, pi, 41))) / 2
+        for x, wide in zip((cuts[1:] + cuts[:-1]) / 2, np.diff(cuts), strict=True):
+            bottom = depth(x) if depth else 0.0
+            high = (1 - bottom) / rows
+            found += [(x, bottom + (row + 0.5) * high, wide * high) for row in range(rows)]
+    return np.array(found).T
+
+
+def limit_factor(section, force, bending, force_x=0.5, force_y=0.5):
+    """The largest factor on the loads that fibres of unit strength can balance, by a linear programme.
+
+    `bending` is the elastic stress of the whole square at y = 0; `force` acts at (force_x, force_y).
+    """
+    x, y, area = section
+    balance = np.array([area, area * (x - force_x), area * (force_y - y)])
+    equations = np.column_stack([balance, [-force, 0, -bending / 6]])
+    gain = np.append(np.zeros(len(x)), -1)
+    return linprog(gain, A_eq=equations * 1e4, b_eq=np.zeros(3), bounds=[(-1, 1)] * len(x) + [(0, None)]).x[-1]

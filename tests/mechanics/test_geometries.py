@@ -60,13 +60,11 @@ def test_the_two_branches_meet(kind):
     ("kind", "lost"),
     [
         ("centre-crack", 2 * 1.5 * 4),
-        ("edge-crack", 1.5 * 4),
         ("surface-crack", np.pi * 1.5 * 3 / 2),
-        ("corner-crack", np.pi * 1.5 * 3 / 4),
         ("embedded-crack", np.pi * 1.5 * 3),
     ],
 )
-def test_net_stress_is_the_gross_load_over_the_uncracked_area(kind, lost):
+def test_a_centred_cracks_net_stress_is_the_gross_load_over_the_uncracked_area(kind, lost):
     assert net_stress_per_load(geometry(kind, **PLATE), 1.5, 3.0) == pytest.approx(200 / (200 - lost))
 
 

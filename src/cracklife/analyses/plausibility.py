@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cracklife.engine.evaluate import growth_rate
+from cracklife.mechanics.geometries import Geometry
 from cracklife.mechanics.library import MATERIALS
 from cracklife.mechanics.loads import Loading
 from cracklife.mechanics.material import Material
@@ -23,7 +24,7 @@ def mistakes_in(case: Section) -> Iterator[str]:
         return
     yield from _implausible_rate(material)
     if isinstance(loading, Loading):
-        yield from _above_yield(material, loading)
+        yield from _above_yield(material, loading, getattr(case, "geometry", None))
         yield from _other_ratio(material, loading)
 
 
@@ -38,14 +39,19 @@ def _implausible_rate(material: Material) -> Iterator[str]:
         )
 
 
-def _above_yield(material: Material, loading: Loading) -> Iterator[str]:
-    if material.yield_strength is not None and loading.dimension == STRESS:
-        block = loading.block()
-        if (stress := max(block.peak, -block.valley)) >= material.yield_strength:
-            yield (
-                f"The loading reaches {stress:g} MPa in size, above the yield strength of {material.yield_strength:g} "
-                "MPa, where linear-elastic growth does not hold. Check the load's unit and scale."
-            )
+def _above_yield(material: Material, loading: Loading, geometry: Geometry | None) -> Iterator[str]:
+    if material.yield_strength is None:
+        return
+    per_load = float(loading.dimension == STRESS)
+    if geometry is not None:
+        per_load = geometry.stress_per_load(loading.dimension) * geometry.nominal_stress()
+    block = loading.block()
+    if (stress := max(block.peak, -block.valley) * per_load) >= material.yield_strength:
+        yield (
+            f"The nominal stress reaches {stress:.4g} MPa in size, above the yield strength of "
+            f"{material.yield_strength:g} MPa. Linear-elastic growth does not hold there, so the life may be too long. "
+            "Check the load's unit and scale, and the geometry's dimensions and load multipliers."
+        )
 
 
 def _other_ratio(material: Material, loading: Loading) -> Iterator[str]:

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from cracklife.errors import Fault
+from cracklife.mechanics.geometries.limit_load import collapse_stress
 from cracklife.mechanics.kernels.compiler import formula
 from cracklife.mechanics.kernels.lanes import Bound
 from cracklife.schema import Section
@@ -23,7 +24,7 @@ THROUGH_BENDING_SHARE = 0.5
 """A through crack feels this share of the bending stress at the surface."""
 
 Intensities = tuple[float, float, float]
-"""K at the tip that drives a and at the tip that drives c, per unit of stress; and the uncracked share of the area."""
+"""K per unit of stress at the tips that drive a and c; and the share of the uncracked limit load that is left."""
 
 
 class Geometry(Section):
@@ -54,12 +55,19 @@ class Geometry(Section):
         return 1.0
 
     def section_stress(self) -> Any:
-        """The load on the section over its gross area, per unit of reference stress."""
+        """The yield strength at which the uncracked section collapses, per unit of reference stress.
+
+        It is 0 where a load above zero only presses the crack shut.
+        """
         return 1.0
 
     def reversed_section_stress(self) -> Any:
         """The same for a load below zero, per unit of its size; 0 where such a load only presses the crack shut."""
-        return np.maximum(-self.section_stress(), 0.0)
+        return 0.0
+
+    def nominal_stress(self) -> Any:
+        """The size of the largest elastic stress, without a crack or a notch's Kt, per unit of reference stress."""
+        return 1.0
 
     def depth_limit(self) -> Any:
         """The depth at which a part-through crack breaks through."""
@@ -119,7 +127,30 @@ class Plate(Geometry):
         return {"first_face": self.tension + felt, "second_face": self.tension - felt}
 
     def section_stress(self) -> Any:
+        return self._collapse_stress() * (self.tension + abs(self.bending) > 0)
+
+    def reversed_section_stress(self) -> Any:
+        return self._collapse_stress() * (self.tension < abs(self.bending))
+
+    def nominal_stress(self) -> Any:
+        return abs(self._section_force()) + abs(self.bending)
+
+    def _section_force(self) -> Any:
+        """The force through the cracked section, over the gross area."""
         return self.tension
+
+    def _collapse_stress(self) -> Any:
+        return collapse_stress(self._section_force(), abs(self.bending) / 3)
+
+    def _limit_constants(self) -> dict[str, Any]:
+        """The loads of `limit_load`, scaled so that the uncracked section just collapses."""
+        stress = self._collapse_stress()
+        # A pin alone puts no stress on an infinite plate; any mix of loads will do there.
+        unloaded = stress == 0
+        scale = 1 / (stress + unloaded)
+        force, moment = abs(self._section_force()) * scale + unloaded, abs(self.bending) / 3 * scale
+        adds_to_bending = self._section_force() * self.bending > 0
+        return {"force": force, "moment": moment, "coupling": adds_to_bending * force / (force + moment)}
 
     @property
     def may_close(self) -> bool:
@@ -152,7 +183,7 @@ class ThickPlate(Plate):
 
     def _plate_constants(self) -> dict[str, Any]:
         sizes = {"per_width": 1 / self.full_width, "per_thickness": 1 / self.thickness}
-        return sizes | {"tension": self.tension, "bending": self.bending}
+        return sizes | {"tension": self.tension, "bending": self.bending} | self._limit_constants()
 
 
 @formula

@@ -5,11 +5,15 @@ from collections.abc import Iterable
 from typing import Any, Literal
 
 from cracklife.mechanics.geometries.base import LAST_SHARE, Geometry, Intensities
+from cracklife.mechanics.geometries.limit_load import through_limit
 from cracklife.mechanics.kernels.compiler import formula
 from cracklife.mechanics.kernels.lanes import Bound
 from cracklife.mechanics.kernels.vector_math import polynomial
 from cracklife.schema.kinds import Array, RandomLength
 from cracklife.units import FORCE, MM_PER_M, Dimension
+
+_UNCRACKED_LIMIT = math.sqrt(2) - 1
+"""The limit force of a rectangle that is pulled along one edge."""
 
 
 @formula
@@ -17,7 +21,7 @@ def compact_tension(a: float, c: float, width: float) -> Intensities:
     x = a / width
     shape = (2 + x) * polynomial(x, (-5.6, 14.72, -13.32, 4.64, 0.886))
     k = shape * math.sqrt(width / MM_PER_M / (1 - x) ** 3)
-    return k, k, 1 - x
+    return k, k, through_limit(x, x * (1 - x) / 2, 0.5) / _UNCRACKED_LIMIT
 
 
 class CompactTension(Geometry):
@@ -40,6 +44,13 @@ class CompactTension(Geometry):
 
     def stress_per_load(self, dimension: Dimension) -> Any:
         return 1 / (self.width * self.thickness)
+
+    def section_stress(self) -> Any:
+        return 1 / _UNCRACKED_LIMIT
+
+    def nominal_stress(self) -> Any:
+        """The mean stress, and three times as much from its moment about the middle."""
+        return 4.0
 
     def outside_range(self, a: Array, c: Array) -> Iterable[tuple[Any, str]]:
         yield a < 0.2 * self.width, "The compact tension solution holds from a/width = 0.2; the crack is shorter."

@@ -8,6 +8,7 @@ from cracklife.mechanics.geometries import elliptical
 from cracklife.mechanics.geometries.base import PI_PER_MM, Geometry, Intensities, ThickPlate
 from cracklife.mechanics.geometries.edge_crack import EdgeCrack
 from cracklife.mechanics.geometries.elliptical import angle_factors, bending_factors, shape_factor, slenderness
+from cracklife.mechanics.geometries.limit_load import QUARTER_CENTROID, corner_limit, corner_modulus, share_left
 from cracklife.mechanics.kernels.compiler import formula
 from cracklife.mechanics.kernels.lanes import Bound
 from cracklife.mechanics.kernels.vector_math import polynomial
@@ -16,7 +17,15 @@ from cracklife.schema.kinds import Array
 
 @formula
 def corner_crack(
-    a: float, c: float, per_width: float, per_thickness: float, tension: float, bending: float
+    a: float,
+    c: float,
+    per_width: float,
+    per_thickness: float,
+    tension: float,
+    bending: float,
+    force: float,
+    moment: float,
+    coupling: float,
 ) -> Intensities:
     r, v = slenderness(a, c), a * per_thickness
     if a <= c:
@@ -37,7 +46,9 @@ def corner_crack(
     bending_a += 0.09 * v * v
     k_a = k * (1.08 + 0.15 * short_axis**2) * angle_a * (tension + bending * bending_a)
     k_c = k * (1.08 + 0.4 * short_axis**2) * angle_c * (tension + bending * bending_c)
-    return k_a, k_c, 1 - math.pi / 4 * v * c * per_width
+    cracked = math.pi / 4 * v * c * per_width
+    force_limit = corner_limit(cracked, v, 0.0, cracked * (0.5 - QUARTER_CENTROID * c * per_width), 0.0)
+    return k_a, k_c, share_left(force_limit, corner_modulus(cracked, v, 0.0, coupling), force, moment)
 
 
 class CornerCrack(ThickPlate):

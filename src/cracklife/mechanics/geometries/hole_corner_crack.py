@@ -22,9 +22,11 @@ from cracklife.mechanics.geometries.hole_through_crack import (
     HoledPlate,
     HoleThroughCrack,
     bearing_beta,
+    lost_moment,
     open_hole,
     width_factor,
 )
+from cracklife.mechanics.geometries.limit_load import QUARTER_CENTROID, corner_limit, corner_modulus, share_left
 from cracklife.mechanics.kernels.compiler import formula
 from cracklife.mechanics.kernels.lanes import Bound
 from cracklife.schema.kinds import Array
@@ -42,6 +44,10 @@ def hole_corner_crack(
     tension: float,
     bending: float,
     bearing: float,
+    load_offset: float,
+    force: float,
+    moment: float,
+    coupling: float,
 ) -> Intensities:
     v, length = a * per_thickness, c * per_diameter
     # The edge feels a through crack of this length. Newman and Raju scale the hole by √v as well, which loses part
@@ -55,8 +61,12 @@ def hole_corner_crack(
         return corner_k(a, c, v, angle) * (in_plane * constraint(z) + out_of_plane * constraint(bent))
 
     width = width_factor(felt, cracks, hole_share, eccentricity)
-    lost = (1 + cracks * math.pi / 4 * v * length) * hole_share * (1 - eccentricity)
-    return at(ANGLE_A) * width, at(ANGLE_C) * width, 1 - lost
+    hole = hole_share * (1 - eccentricity)
+    cracked = cracks * math.pi / 4 * v * length * hole
+    first_moment = lost_moment(hole, cracked, QUARTER_CENTROID * length * hole, cracks, eccentricity)
+    force_limit = corner_limit(cracked, v, hole, first_moment, load_offset)
+    left = share_left(force_limit, corner_modulus(cracked, v, hole, coupling), force, moment)
+    return at(ANGLE_A) * width, at(ANGLE_C) * width, left
 
 
 class HoleCornerCrack(ThickPlate, HoledPlate):

@@ -11,6 +11,7 @@ import numpy as np
 
 from cracklife.errors import Fault
 from cracklife.mechanics.geometries.base import LARGEST_SIZE, LAST_SHARE, Intensities, Plate, root_pi
+from cracklife.mechanics.geometries.limit_load import collapse_stress, share_left, through_limit
 from cracklife.mechanics.kernels.compiler import formula
 from cracklife.mechanics.kernels.lanes import Bound
 from cracklife.mechanics.kernels.vector_math import cos, polynomial
@@ -61,6 +62,12 @@ def bearing_beta(z: float, length: float, cracks: float, hole_share: float, ecce
 
 
 @formula
+def lost_moment(hole: float, cracked: float, arm: float, cracks: float, eccentricity: float) -> float:
+    """The first moment of a hole and its cracks, whose centroids lie `arm` from its edge, as in `limit_load`."""
+    return (hole + cracked) * eccentricity / 2 + (2 - cracks) * cracked * (hole / 2 + arm)
+
+
+@formula
 def hole_through_crack(
     a: float,
     c: float,
@@ -71,13 +78,19 @@ def hole_through_crack(
     first_face: float,
     second_face: float,
     bearing: float,
+    load_offset: float,
+    force: float,
+    moment: float,
 ) -> Intensities:
     length = a * per_diameter
     z = 1 / (1 + 2 * length)
     remote, pin = open_hole(z, cracks), bearing * bearing_beta(z, length, cracks, hole_share, eccentricity)
     k = width_factor(length, cracks, hole_share, eccentricity) * root_pi(a)
-    k_first, k_second = k * (first_face * remote + pin), k * (second_face * remote + pin)
-    return k_first, k_second, 1 - (1 + cracks * length) * hole_share * (1 - eccentricity)
+    hole = hole_share * (1 - eccentricity)
+    cracked = cracks * length * hole
+    first_moment = lost_moment(hole, cracked, length * hole / 2, cracks, eccentricity)
+    left = share_left(through_limit(hole + cracked, first_moment, load_offset), 1 - hole - cracked, force, moment)
+    return k * (first_face * remote + pin), k * (second_face * remote + pin), left
 
 
 class HoledPlate(Plate):
@@ -119,13 +132,37 @@ class HoledPlate(Plate):
 
     def _hole_constants(self) -> dict[str, Any]:
         shares = {"hole_share": self.diameter / (2 * self._edge), "eccentricity": self._eccentricity}
-        return shares | {"per_diameter": 1 / self.diameter, "cracks": float(self.cracks), "bearing": self.bearing}
+        loads = {"bearing": self.bearing, "load_offset": self._load_offset} | self._limit_constants()
+        return shares | loads | {"per_diameter": 1 / self.diameter, "cracks": float(self.cracks)}
 
     def size_limit(self) -> Any:
         return np.minimum(LAST_SHARE * self._ligament, LARGEST_SIZE)
 
     def section_stress(self) -> Any:
-        return self.tension + self.bearing * self.diameter / self.full_width
+        return self._collapse_stress() * ((self.tension + abs(self.bending) > 0) | (self.bearing > 0))
+
+    def nominal_stress(self) -> Any:
+        return np.maximum(super().nominal_stress(), self.bearing)
+
+    @property
+    def _pin_force(self) -> Any:
+        """Over the gross area."""
+        return self.bearing * self.diameter / self.full_width
+
+    def _section_force(self) -> Any:
+        """On the more heavily loaded side of the pin."""
+        return self.tension + self._pin_force * (2 * self.tension + self._pin_force > 0)
+
+    @property
+    def _load_offset(self) -> Any:
+        """In widths. The bypass load acts in the middle of the plate, and the pin's at the hole."""
+        force = abs(self._section_force())
+        return self._pin_force * self._eccentricity / 2 / (force + (force == 0))
+
+    def _collapse_stress(self) -> Any:
+        hole = self.diameter / self.full_width
+        force_limit = through_limit(hole, hole * self._eccentricity / 2, self._load_offset)
+        return collapse_stress(self._section_force() / force_limit, abs(self.bending) / 3 / (1 - hole))
 
     def outside_range(self, a: Array, c: Array) -> Iterable[tuple[Any, str]]:
         off_centre = self._eccentricity > 1e-6

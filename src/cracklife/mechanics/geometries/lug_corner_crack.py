@@ -15,7 +15,8 @@ from cracklife.mechanics.geometries.bore_corner import (
     corner_k,
     corner_range,
 )
-from cracklife.mechanics.geometries.hole_through_crack import HANDBOOK
+from cracklife.mechanics.geometries.hole_through_crack import HANDBOOK, lost_moment
+from cracklife.mechanics.geometries.limit_load import QUARTER_CENTROID, corner_limit
 from cracklife.mechanics.geometries.lug_through_crack import Lug, LugThroughCrack, lug_beta
 from cracklife.mechanics.kernels.compiler import formula
 from cracklife.mechanics.kernels.lanes import Bound
@@ -33,7 +34,9 @@ def lug_corner_crack(a: float, c: float, per_diameter: float, per_thickness: flo
         z = bore_distance(length, MU_TENSION, angle)
         return corner_k(a, c, v, angle) * constraint(z) * lug_beta(z, felt, hole_share)
 
-    return at(ANGLE_A), at(ANGLE_C), 1 - (1 + math.pi / 4 * v * length) * hole_share
+    cracked = math.pi / 4 * v * length * hole_share
+    first_moment = lost_moment(hole_share, cracked, QUARTER_CENTROID * length * hole_share, 1.0, 0.0)
+    return at(ANGLE_A), at(ANGLE_C), corner_limit(cracked, v, hole_share, first_moment, 0.0) / (1 - hole_share)
 
 
 class LugCornerCrack(Lug):

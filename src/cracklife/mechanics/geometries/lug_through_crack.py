@@ -5,7 +5,8 @@ from typing import Any, Literal
 
 from cracklife.errors import Fault
 from cracklife.mechanics.geometries.base import LAST_SHARE, Geometry, Intensities, root_pi
-from cracklife.mechanics.geometries.hole_through_crack import HANDBOOK, open_hole, width_factor
+from cracklife.mechanics.geometries.hole_through_crack import HANDBOOK, lost_moment, open_hole, width_factor
+from cracklife.mechanics.geometries.limit_load import through_limit
 from cracklife.mechanics.kernels.compiler import formula
 from cracklife.mechanics.kernels.lanes import Bound
 from cracklife.mechanics.kernels.vector_math import polynomial
@@ -31,7 +32,9 @@ def lug_beta(z: float, length: float, d: float) -> float:
 def lug_through_crack(a: float, c: float, per_diameter: float, hole_share: float) -> Intensities:
     length = a * per_diameter
     k = lug_beta(1 / (1 + 2 * length), length, hole_share) * root_pi(a)
-    return k, k, 1 - (1 + length) * hole_share
+    cracked = length * hole_share
+    force_limit = through_limit(hole_share + cracked, lost_moment(hole_share, cracked, cracked / 2, 1.0, 0.0), 0.0)
+    return k, k, force_limit / (1 - hole_share)
 
 
 class Lug(Geometry):
@@ -61,7 +64,7 @@ class Lug(Geometry):
         return 1 / (self.diameter * self.thickness) if dimension == FORCE else 1.0
 
     def section_stress(self) -> Any:
-        return self.diameter / self.width
+        return self.diameter / (self.width - self.diameter)
 
     def outside_range(self, a: Array, c: Array) -> Iterable[tuple[Any, str]]:
         yield (

@@ -4,10 +4,13 @@ import math
 from collections.abc import Iterable
 from typing import Any, Literal
 
+import numpy as np
+
 from cracklife.mechanics.geometries import elliptical
 from cracklife.mechanics.geometries.base import PI_PER_MM, Geometry, Intensities, ThickPlate
 from cracklife.mechanics.geometries.centre_crack import CentreCrack
 from cracklife.mechanics.geometries.elliptical import angle_factors, bending_factors, shape_factor, slenderness
+from cracklife.mechanics.geometries.limit_load import lost_modulus, share_left
 from cracklife.mechanics.kernels.compiler import formula
 from cracklife.mechanics.kernels.lanes import Bound
 from cracklife.mechanics.kernels.vector_math import cos
@@ -15,9 +18,8 @@ from cracklife.schema.kinds import Array
 
 
 @formula
-def surface_crack(
-    a: float, c: float, per_width: float, per_thickness: float, tension: float, bending: float
-) -> Intensities:
+def surface_crack(a: float, c: float, per_width: float, per_thickness: float, tension: float) -> Intensities:
+    """The plate is held flat, so the force acts at the ligament's centroid and its whole area carries load."""
     r, v = slenderness(a, c), a * per_thickness
     if a <= c:
         m1 = 1.13 - 0.09 * r
@@ -30,11 +32,27 @@ def surface_crack(
         m3 = -0.11 * r**4
         g = 1.1 + 0.35 * r * v * v
     width_cosine = cos(math.pi * c * per_width * math.sqrt(v))
-    k = (m1 + m2 * v**2 + m3 * v**4) * math.sqrt(PI_PER_MM * a / (shape_factor(r) * width_cosine))
+    k = tension * (m1 + m2 * v**2 + m3 * v**4) * math.sqrt(PI_PER_MM * a / (shape_factor(r) * width_cosine))
     angle_a, angle_c = angle_factors(a, c, r)
-    bending_a, bending_c = bending_factors(a, c, r, v)
-    k_a, k_c = k * angle_a * (tension + bending * bending_a), k * g * angle_c * (tension + bending * bending_c)
-    return k_a, k_c, 1 - math.pi / 2 * v * c * per_width
+    return k * angle_a, k * g * angle_c, 1 - math.pi / 2 * v * c * per_width
+
+
+@formula
+def bent_surface_crack(
+    a: float,
+    c: float,
+    per_width: float,
+    per_thickness: float,
+    tension: float,
+    bending: float,
+    force: float,
+    moment: float,
+) -> Intensities:
+    k_a, k_c, area = surface_crack(a, c, per_width, per_thickness, 1.0)
+    v = a * per_thickness
+    bending_a, bending_c = bending_factors(a, c, slenderness(a, c), v)
+    left = share_left(area, 1 - lost_modulus(1 - area, v), force, moment)
+    return k_a * (tension + bending * bending_a), k_c * (tension + bending * bending_c), left
 
 
 class SurfaceCrack(ThickPlate):
@@ -46,7 +64,7 @@ class SurfaceCrack(ThickPlate):
     longest_step = 1.5
 
     def bound(self) -> Bound:
-        return Bound(surface_crack, self._plate_constants())
+        return Bound(bent_surface_crack if np.any(self.bending != 0) else surface_crack, self._plate_constants())
 
     def size_limit(self) -> Any:
         return self.continued().size_limit()
