@@ -14,10 +14,9 @@ from cracklife.mechanics.geometries import (
     LugThroughCrack,
     SurfaceCrack,
 )
+from cracklife.mechanics.geometries.base import FREE_EDGE
 from cracklife.validation.evidence import Evidence
 
-FREE_EDGE = 1.1215
-"""β of an edge crack in a half plane."""
 ELEMENTS = "cracklife's plane finite elements"
 # Width and crack in hole diameters, the number of cracks (0 for a lug), the load, and β. The tests recompute them.
 FINITE_ELEMENTS = (
@@ -40,8 +39,8 @@ def _hole(**keys: Any) -> HoleThroughCrack:
     return HoleThroughCrack(diameter="1 mm", **keys)
 
 
-def _limit(claim: str, source: str, expected: float, ours: float, relative: float, weakness: str = "") -> Evidence:
-    return Evidence("verification", claim, source, expected, ours, relative=relative, weakness=weakness)
+def _limit(claim: str, source: str, expected: float, ours: float, relative: float) -> Evidence:
+    return Evidence("verification", claim, source, expected, ours, relative=relative)
 
 
 def _through_limits() -> Iterator[Evidence]:
@@ -53,7 +52,11 @@ def _through_limits() -> Iterator[Evidence]:
         yield _limit(f"β of {cracks} long crack(s) at a hole", "a centre crack", math.sqrt(half / 50), long, 0.005)
     tiny = _beta(_hole(width="2 mm"), 1e-6)
     yield _limit(
-        "β of a tiny crack, width 2 diameters", "Howland's Kt = 4.32, at second hand", 4.32 * FREE_EDGE, tiny, 0.02
+        "β of a tiny crack, width 2 diameters",
+        "Howland's Kt = 4.32, from a secondary source",
+        4.32 * FREE_EDGE,
+        tiny,
+        0.02,
     )
     centre = _beta(CentreCrack(width="200 mm"), 50.5) * math.sqrt(50.5 / 50)
     yield _limit(
@@ -61,7 +64,7 @@ def _through_limits() -> Iterator[Evidence]:
     )
     yield _limit(
         "β of a long crack that runs half way to the edge of a half plane",
-        "1.091 for a crack near a free edge, at second hand",
+        "1.091 for a crack near a free edge, from a secondary source",
         1.091 * math.sqrt(100.5 / 200),
         _beta(_hole(edge_distance="301 mm"), 200),
         0.01,
@@ -83,15 +86,17 @@ def _corner_limits() -> Iterator[Evidence]:
     )
     one, two = (_beta(HoleCornerCrack(diameter="2 mm", thickness="1 mm", cracks=n), 0.3, 1) for n in (1, 2))
     shah = math.sqrt((4 / math.pi + 0.045) / (4 / math.pi + 0.09))
-    yield _limit("K of one corner crack over that of two", "Shah's conversion, at second hand", shah, one / two, 0.02)
     yield _limit(
-        "β of a tiny corner crack at a hole (a/t = 0.001)",
-        "Kt = 3 times a plate's corner crack",
-        3 * _beta(CornerCrack(thickness="1 mm"), 1e-3),
-        _beta(HoleCornerCrack(diameter="2 mm", thickness="1 mm"), 1e-3),
-        0.05,
-        "Newman and Raju's solution is low for tiny corner cracks, so their lives are too long; results warn of it.",
+        "K of one corner crack over that of two", "Shah's conversion, from a secondary source", shah, one / two, 0.02
     )
+    for tip, name in enumerate("ac"):
+        yield _limit(
+            f"β at {name} of a tiny corner crack at a hole (a/t = 0.001)",
+            "Kt = 3 times a plate's corner crack",
+            3 * _beta(CornerCrack(thickness="1 mm"), 1e-3, tip),
+            _beta(HoleCornerCrack(diameter="2 mm", thickness="1 mm"), 1e-3, tip),
+            0.02,
+        )
 
 
 def evidence() -> Iterable[Evidence]:

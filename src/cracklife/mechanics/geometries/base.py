@@ -20,8 +20,11 @@ LARGEST_SIZE = 1e7
 """Where a crack in an infinite plate stops, in mm."""
 LAST_SHARE = 0.99
 """The share of the ligament at which a through crack has parted it; K is endless at 1."""
+FREE_EDGE = 1.1215
+"""β of an edge crack in a half plane."""
 THROUGH_BENDING_SHARE = 0.5
 """A through crack feels this share of the bending stress at the surface."""
+_EXTRAPOLATED = "K is extrapolated there, so the life may be too long or too short."
 
 Intensities = tuple[float, float, float]
 """K per unit of stress at the tips that drive a and c; and the share of the uncracked limit load that is left."""
@@ -184,6 +187,22 @@ class ThickPlate(Plate):
     def _plate_constants(self) -> dict[str, Any]:
         sizes = {"per_width": 1 / self.full_width, "per_thickness": 1 / self.thickness}
         return sizes | {"tension": self.tension, "bending": self.bending} | self._limit_constants()
+
+
+def beyond_range(valid: str, effect: str = _EXTRAPOLATED) -> str:
+    """The warning for a crack that is too large for its K solution."""
+    return (
+        f"The crack grows beyond the valid range of this K solution ({valid}). {effect} "
+        "To see how much of the life this affects, end the run at a smaller final size."
+    )
+
+
+def outside_solution(valid: str, subject: str = "The part") -> str:
+    """The warning for a part or a crack whose proportions its K solution does not cover."""
+    return (
+        f"{subject} is outside the valid range of this K solution ({valid}). {_EXTRAPOLATED} "
+        "Check K against another solution, or supply your own as a `beta-table`."
+    )
 
 
 @formula

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from cracklife.mechanics.geometries.base import LARGEST_SIZE, LAST_SHARE, PI_PER_MM, Intensities, Plate
+from cracklife.mechanics.geometries.base import LARGEST_SIZE, LAST_SHARE, PI_PER_MM, Intensities, Plate, beyond_range
 from cracklife.mechanics.kernels.compiler import formula
 from cracklife.mechanics.kernels.lanes import Bound
 from cracklife.mechanics.kernels.vector_math import cos
@@ -41,4 +41,9 @@ class CentreCrack(Plate):
 
     def outside_range(self, a: Array, c: Array) -> Iterable[tuple[Any, str]]:
         if self.width_correction == "secant":
-            yield a > 0.4 * self.full_width, "The secant correction holds up to 2a/width = 0.8; the crack passes that."
+            yield (
+                a > 0.4 * self.full_width,
+                beyond_range(
+                    "the secant correction up to 2a/width = 0.8", "K is a little low there, so the life is too long."
+                ),
+            )

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import Any, Literal
 
-from cracklife.mechanics.geometries.base import LAST_SHARE, Geometry, Intensities
+from cracklife.mechanics.geometries.base import LAST_SHARE, Geometry, Intensities, outside_solution
 from cracklife.mechanics.geometries.limit_load import through_limit
 from cracklife.mechanics.kernels.compiler import formula
 from cracklife.mechanics.kernels.lanes import Bound
@@ -53,4 +53,4 @@ class CompactTension(Geometry):
         return 4.0
 
     def outside_range(self, a: Array, c: Array) -> Iterable[tuple[Any, str]]:
-        yield a < 0.2 * self.width, "The compact tension solution holds from a/width = 0.2; the crack is shorter."
+        yield a < 0.2 * self.width, outside_solution("from a/width = 0.2", "The crack's length")

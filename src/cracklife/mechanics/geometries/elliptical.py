@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
+from cracklife.mechanics.geometries.base import outside_solution
 from cracklife.mechanics.kernels.compiler import formula
 from cracklife.mechanics.kernels.vector_math import power, smaller
 from cracklife.schema.kinds import Array
@@ -45,6 +46,6 @@ def bending_factors(a: float, c: float, slender: float, v: float) -> tuple[float
 
 
 def shape_range(a: Array, c: Array, *, least: float = 0.0) -> Iterable[tuple[Any, str]]:
-    yield a > 2.000001 * c, "Newman and Raju's solution holds up to a/c = 2; the crack is deeper than that."
+    yield a > 2.000001 * c, outside_solution("up to a/c = 2", "The crack's shape")
     if least:
-        yield a < 0.999999 * least * c, f"This solution holds from a/c = {least:g}; the crack is shallower than that."
+        yield a < 0.999999 * least * c, outside_solution(f"from a/c = {least:g}", "The crack's shape")

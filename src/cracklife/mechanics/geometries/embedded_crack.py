@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from cracklife.errors import Fault
 from cracklife.mechanics.geometries import elliptical
-from cracklife.mechanics.geometries.base import PI_PER_MM, Geometry, Intensities, ThickPlate
+from cracklife.mechanics.geometries.base import PI_PER_MM, Geometry, Intensities, ThickPlate, beyond_range
 from cracklife.mechanics.geometries.centre_crack import CentreCrack
 from cracklife.mechanics.geometries.elliptical import angle_factors, shape_factor, slenderness
 from cracklife.mechanics.kernels.compiler import formula
@@ -53,4 +53,4 @@ class EmbeddedCrack(ThickPlate):
         return CentreCrack.model_construct(**self._same_plate())
 
     def outside_range(self, a: Array, c: Array) -> Iterable[tuple[Any, str]]:
-        yield c > self.full_width / 4, "The embedded crack solution holds up to 2c/width = 0.5; the crack passes that."
+        yield c > self.full_width / 4, beyond_range("an embedded crack up to 2c/width = 0.5")

@@ -4,21 +4,10 @@ import math
 from collections.abc import Iterable
 from typing import Any, Literal
 
-from cracklife.mechanics.geometries import elliptical
 from cracklife.mechanics.geometries.base import Geometry, Intensities, ThickPlate
-from cracklife.mechanics.geometries.bore_corner import (
-    ANGLE_A,
-    ANGLE_C,
-    MU_TENSION,
-    bending_mu,
-    bending_share,
-    bore_distance,
-    constraint,
-    corner_k,
-    corner_range,
-)
+from cracklife.mechanics.geometries.bore_corner import SOURCE, bore_distances, corner_constants, corner_k, corner_range
+from cracklife.mechanics.geometries.elliptical import bending_factors, slenderness
 from cracklife.mechanics.geometries.hole_through_crack import (
-    HANDBOOK,
     HoledPlate,
     HoleThroughCrack,
     bearing_beta,
@@ -38,6 +27,8 @@ def hole_corner_crack(
     c: float,
     per_diameter: float,
     per_thickness: float,
+    thickness_share: float,
+    bending_relief: float,
     cracks: float,
     hole_share: float,
     eccentricity: float,
@@ -53,20 +44,22 @@ def hole_corner_crack(
     # The edge feels a through crack of this length. Newman and Raju scale the hole by √v as well, which loses part
     # of the strip's Kt for a small crack.
     felt = length * math.sqrt(v)
-
-    def at(angle: float) -> float:
-        z, bent = bore_distance(length, MU_TENSION, angle), bore_distance(length, bending_mu(v), angle)
-        in_plane = tension * open_hole(z, cracks) + bearing * bearing_beta(z, felt, cracks, hole_share, eccentricity)
-        out_of_plane = bending * open_hole(bent, cracks) * bending_share(a, c, v, angle)
-        return corner_k(a, c, v, angle) * (in_plane * constraint(z) + out_of_plane * constraint(bent))
-
     width = width_factor(felt, cracks, hole_share, eccentricity)
+
+    def beta(z: float, bending_share: float, pin_share: float) -> float:
+        remote = tension + bending * bending_share * (1 - bending_relief * z)
+        pin = bearing * pin_share * bearing_beta(z, felt, cracks, hole_share, eccentricity)
+        return (remote * open_hole(z, cracks) + pin) * width
+
+    z_a, z_c = bore_distances(a, c, length)
+    k_a, k_c, pin_c = corner_k(a, c, v, z_a, z_c, thickness_share)
+    bending_a, bending_c = bending_factors(a, c, slenderness(a, c), v)
     hole = hole_share * (1 - eccentricity)
     cracked = cracks * math.pi / 4 * v * length * hole
     first_moment = lost_moment(hole, cracked, QUARTER_CENTROID * length * hole, cracks, eccentricity)
     force_limit = corner_limit(cracked, v, hole, first_moment, load_offset)
     left = share_left(force_limit, corner_modulus(cracked, v, hole, coupling), force, moment)
-    return at(ANGLE_A) * width, at(ANGLE_C) * width, left
+    return k_a * beta(z_a, bending_a, 1.0), k_c * beta(z_c, bending_c, pin_c), left
 
 
 class HoleCornerCrack(ThickPlate, HoledPlate):
@@ -74,10 +67,11 @@ class HoleCornerCrack(ThickPlate, HoledPlate):
 
     type: Literal["hole-corner-crack"] = "hole-corner-crack"
 
-    source = f"{elliptical.SOURCE}; {HANDBOOK}"
+    source = SOURCE
 
     def bound(self) -> Bound:
-        return Bound(hole_corner_crack, self._hole_constants() | self._plate_constants())
+        constants = self._hole_constants() | corner_constants(self.diameter, self.thickness)
+        return Bound(hole_corner_crack, constants | {"tension": self.tension, "bending": self.bending})
 
     def continued(self) -> Geometry:
         return HoleThroughCrack.model_construct(**{name: getattr(self, name) for name in _KEPT})

@@ -10,7 +10,15 @@ from typing import Any, Literal
 import numpy as np
 
 from cracklife.errors import Fault
-from cracklife.mechanics.geometries.base import LARGEST_SIZE, LAST_SHARE, Intensities, Plate, root_pi
+from cracklife.mechanics.geometries.base import (
+    LARGEST_SIZE,
+    LAST_SHARE,
+    Intensities,
+    Plate,
+    beyond_range,
+    outside_solution,
+    root_pi,
+)
 from cracklife.mechanics.geometries.limit_load import collapse_stress, share_left, through_limit
 from cracklife.mechanics.kernels.compiler import formula
 from cracklife.mechanics.kernels.lanes import Bound
@@ -18,7 +26,7 @@ from cracklife.mechanics.kernels.vector_math import cos, polynomial
 from cracklife.schema.kinds import Array, RandomLength, RandomNonNegative
 from cracklife.units import Quantity
 
-HANDBOOK = "USAF Damage Tolerant Design Handbook, tables 11.3.10 to 11.3.12, at second hand"
+HANDBOOK = "USAF Damage Tolerant Design Handbook, tables 11.3.10 to 11.3.12, from a secondary source"
 _SINE_OVER_ANGLE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in reversed(range(6)))
 
 
@@ -168,16 +176,16 @@ class HoledPlate(Plate):
         off_centre = self._eccentricity > 1e-6
         yield (
             (self._edge < 0.999999 * self.diameter) & (c > 0),
-            "The solution for a hole holds for an edge at least one diameter from its centre; this edge is nearer.",
+            outside_solution("an edge at least one diameter from the hole's centre"),
         )
         yield (
             c > 0.75 * self._ligament,
-            "The solution for a hole holds over 75% of the way to the edge; the crack passes that.",
+            beyond_range("75% of the ligament"),
         )
+        yield off_centre & (c > 0.5 * self._ligament), beyond_range("50% of the ligament for an offset hole")
         yield (
-            off_centre & ((c > 0.5 * self._ligament) | (self._edge < 1.499999 * self.diameter)),
-            "Off centre, the solution for a hole holds from an edge distance of 1.5 diameters and over half the way "
-            "to the edge; the crack is outside that.",
+            off_centre & (self._edge < 1.499999 * self.diameter) & (c > 0),
+            outside_solution("an edge distance of at least 1.5 diameters for an offset hole"),
         )
 
 

@@ -4,18 +4,9 @@ import math
 from collections.abc import Iterable
 from typing import Any, Literal
 
-from cracklife.mechanics.geometries import elliptical
 from cracklife.mechanics.geometries.base import Geometry, Intensities
-from cracklife.mechanics.geometries.bore_corner import (
-    ANGLE_A,
-    ANGLE_C,
-    MU_TENSION,
-    bore_distance,
-    constraint,
-    corner_k,
-    corner_range,
-)
-from cracklife.mechanics.geometries.hole_through_crack import HANDBOOK, lost_moment
+from cracklife.mechanics.geometries.bore_corner import SOURCE, bore_distances, corner_constants, corner_k, corner_range
+from cracklife.mechanics.geometries.hole_through_crack import lost_moment
 from cracklife.mechanics.geometries.limit_load import QUARTER_CENTROID, corner_limit
 from cracklife.mechanics.geometries.lug_through_crack import Lug, LugThroughCrack, lug_beta
 from cracklife.mechanics.kernels.compiler import formula
@@ -25,18 +16,19 @@ from cracklife.units import Quantity
 
 
 @formula
-def lug_corner_crack(a: float, c: float, per_diameter: float, per_thickness: float, hole_share: float) -> Intensities:
+def lug_corner_crack(
+    a: float, c: float, per_diameter: float, per_thickness: float, thickness_share: float, hole_share: float
+) -> Intensities:
     v, length = a * per_thickness, c * per_diameter
     felt = length * math.sqrt(v)
-
+    z_a, z_c = bore_distances(a, c, length)
+    # No data show a lug's face to share the lower K that a pin gives the face of a wide plate.
+    k_a, k_c, _ = corner_k(a, c, v, z_a, z_c, thickness_share)
     # The handbook uses a strip's β here, which gives a small crack too low a Kt; this is the lug's own.
-    def at(angle: float) -> float:
-        z = bore_distance(length, MU_TENSION, angle)
-        return corner_k(a, c, v, angle) * constraint(z) * lug_beta(z, felt, hole_share)
-
+    k_a, k_c = k_a * lug_beta(z_a, felt, hole_share), k_c * lug_beta(z_c, felt, hole_share)
     cracked = math.pi / 4 * v * length * hole_share
     first_moment = lost_moment(hole_share, cracked, QUARTER_CENTROID * length * hole_share, 1.0, 0.0)
-    return at(ANGLE_A), at(ANGLE_C), corner_limit(cracked, v, hole_share, first_moment, 0.0) / (1 - hole_share)
+    return k_a, k_c, corner_limit(cracked, v, hole_share, first_moment, 0.0) / (1 - hole_share)
 
 
 class LugCornerCrack(Lug):
@@ -46,11 +38,11 @@ class LugCornerCrack(Lug):
     surface_factor: RandomPositive = Quantity(1)
     """A factor on K where it drives growth along the face; Newman and Raju suggest 0.9."""
 
-    source = f"{elliptical.SOURCE}; {HANDBOOK}"
+    source = SOURCE
     part_through = True
 
     def bound(self) -> Bound:
-        return Bound(lug_corner_crack, self._lug_constants() | {"per_thickness": 1 / self.thickness})
+        return Bound(lug_corner_crack, self._lug_constants() | corner_constants(self.diameter, self.thickness))
 
     def depth_limit(self) -> Any:
         return self.thickness

@@ -4,7 +4,14 @@ from collections.abc import Iterable
 from typing import Any, Literal
 
 from cracklife.errors import Fault
-from cracklife.mechanics.geometries.base import LAST_SHARE, Geometry, Intensities, root_pi
+from cracklife.mechanics.geometries.base import (
+    LAST_SHARE,
+    Geometry,
+    Intensities,
+    beyond_range,
+    outside_solution,
+    root_pi,
+)
 from cracklife.mechanics.geometries.hole_through_crack import HANDBOOK, lost_moment, open_hole, width_factor
 from cracklife.mechanics.geometries.limit_load import through_limit
 from cracklife.mechanics.kernels.compiler import formula
@@ -69,11 +76,11 @@ class Lug(Geometry):
     def outside_range(self, a: Array, c: Array) -> Iterable[tuple[Any, str]]:
         yield (
             ((self.width < 1.599999 * self.diameter) | (self.width > 5.000001 * self.diameter)) & (c > 0),
-            "The lug solution holds for widths of 1.6 to 5 diameters; this lug is outside that.",
+            outside_solution("lug widths of 1.6 to 5 diameters"),
         )
         yield (
             c > 0.75 * (self.width - self.diameter) / 2,
-            "The lug solution holds over 75% of the way to the edge; the crack passes that.",
+            beyond_range("75% of the ligament"),
         )
 
 

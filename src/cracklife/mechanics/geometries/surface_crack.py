@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from cracklife.mechanics.geometries import elliptical
-from cracklife.mechanics.geometries.base import PI_PER_MM, Geometry, Intensities, ThickPlate
+from cracklife.mechanics.geometries.base import PI_PER_MM, Geometry, Intensities, ThickPlate, beyond_range
 from cracklife.mechanics.geometries.centre_crack import CentreCrack
 from cracklife.mechanics.geometries.elliptical import angle_factors, bending_factors, shape_factor, slenderness
 from cracklife.mechanics.geometries.limit_load import lost_modulus, share_left
@@ -18,9 +18,9 @@ from cracklife.schema.kinds import Array
 
 
 @formula
-def surface_crack(a: float, c: float, per_width: float, per_thickness: float, tension: float) -> Intensities:
-    """The plate is held flat, so the force acts at the ligament's centroid and its whole area carries load."""
-    r, v = slenderness(a, c), a * per_thickness
+def surface_tips(a: float, c: float, v: float, width_cosine: float) -> tuple[float, float]:
+    """K per unit of tension at the deepest point and at the surface, with v = a/t."""
+    r = slenderness(a, c)
     if a <= c:
         m1 = 1.13 - 0.09 * r
         m2 = -0.54 + 0.89 / (0.2 + r)
@@ -31,10 +31,17 @@ def surface_crack(a: float, c: float, per_width: float, per_thickness: float, te
         m2 = 0.2 * r**4
         m3 = -0.11 * r**4
         g = 1.1 + 0.35 * r * v * v
-    width_cosine = cos(math.pi * c * per_width * math.sqrt(v))
-    k = tension * (m1 + m2 * v**2 + m3 * v**4) * math.sqrt(PI_PER_MM * a / (shape_factor(r) * width_cosine))
+    k = (m1 + m2 * v**2 + m3 * v**4) * math.sqrt(PI_PER_MM * a / (shape_factor(r) * width_cosine))
     angle_a, angle_c = angle_factors(a, c, r)
-    return k * angle_a, k * g * angle_c, 1 - math.pi / 2 * v * c * per_width
+    return k * angle_a, k * g * angle_c
+
+
+@formula
+def surface_crack(a: float, c: float, per_width: float, per_thickness: float, tension: float) -> Intensities:
+    """The plate is held flat, so the force acts at the ligament's centroid and its whole area carries load."""
+    v = a * per_thickness
+    k_a, k_c = surface_tips(a, c, v, cos(math.pi * c * per_width * math.sqrt(v)))
+    return tension * k_a, tension * k_c, 1 - math.pi / 2 * v * c * per_width
 
 
 @formula
@@ -74,8 +81,8 @@ class SurfaceCrack(ThickPlate):
 
     def outside_range(self, a: Array, c: Array) -> Iterable[tuple[Any, str]]:
         yield from elliptical.shape_range(a, c)
-        yield c > self.full_width / 4, "The surface crack solution holds up to 2c/width = 0.5; the crack passes that."
+        yield c > self.full_width / 4, beyond_range("a surface crack up to 2c/width = 0.5")
         yield (
             (a < 0.2 * c) & (a * c > 1.25 * (a + 0.6 * c) * self.thickness),
-            "For a/c below 0.2 the surface crack solution holds up to a/t = 1.25 (a/c + 0.6); the crack passes that.",
+            beyond_range("up to a/t = 1.25 (a/c + 0.6) where a/c is below 0.2"),
         )
