@@ -3,7 +3,7 @@
 Sizes are in mm, K in MPa√m and rates in mm/cycle. The constants are those of `building`.
 """
 
-from math import cos, pi, sin, sqrt, tan
+from math import cos, inf, pi, sin, sqrt, tan
 
 import numpy as np
 from scipy.optimize import linprog
@@ -99,7 +99,8 @@ class PlainTip:
             return law(k_max, k_min, a) * (zone / (self.edge - a)) ** self.constants["exponent"]
         phi = max(1 - self.constants.get("threshold", 0) / k_max, 0) / (self.constants["shutoff"] - 1)
         drop = phi * (self.k_overload * sqrt((self.edge - a) / self.zone) - k_max)
-        return law(max(k_max - drop, 0), max(k_min - drop, 0), a)
+        floor = min(k_min, 0) if self.constants.get("minimum") != "free" else -inf
+        return law(max(k_max - drop, 0), max(k_min - drop, floor), a)
 
     def _with_underloads(self, law, a, k_max, k_min, k_base, zone):
         compressed = self.per_k2 * (max(min(k_base, 0) - k_min, 0) / 2) ** 2
@@ -108,12 +109,12 @@ class PlainTip:
             self.edge, self.underload = a + zone, min(compressed, zone)
         else:
             drop = max(sqrt(ahead / self.per_k2) - k_max, 0)
-            k_max, k_min = max(k_max - drop, 0), max(k_min - drop, 0)
+            k_max, k_min = max(k_max - drop, 0), max(k_min - drop, min(k_min, 0))
             factor = (own / ahead) ** self.constants.get("exponent", 0)
             self.underload = max(self.underload, compressed)
         if k_max <= 0:
             return 0.0
-        r = k_min / k_max
+        r = max(k_min / k_max, -1)
         if self.constants.get("closure"):
             factor *= 0.55 + 0.33 * r + 0.12 * r**2
         if "gamma" in self.constants:

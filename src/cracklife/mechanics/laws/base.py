@@ -78,7 +78,8 @@ class RangeLaw(FittedLaw):
 
 @formula
 def counted_range(k_max: float, k_min: float, k_floor: float) -> float:
-    return larger(k_max - larger(k_min, k_floor), 0.0)
+    """ΔK; zero for a cycle that never opens the crack, even where compression counts."""
+    return 0.0 if k_max <= 0 else larger(k_max - larger(k_min, k_floor), 0.0)
 
 
 @formula

@@ -32,7 +32,7 @@ def willenborg_underload(
     retarded = own < ahead  # (2)
     factor = power(own / ahead, exponent) if retarded else 1.0  # (3)
     drop = larger(math.sqrt(larger(ahead, 0.0) * k2_per_zone) - k_max, 0.0)  # (4), (5)
-    high, low = lowered(k_max, k_min, drop, retarded)  # (6)
+    high, low = lowered(k_max, k_min, drop if retarded else 0.0, 0.0)  # (6), but a cycle keeps its own compression
     ratio = larger(low / high, -1.0) if high > 0 else 0.0
     if gamma > 0:
         high, low = high * power(1 - larger(ratio, 0.0), gamma), 0.0  # (7)
