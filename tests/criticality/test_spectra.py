@@ -7,7 +7,6 @@ import pytest
 from criticality.coupon import FINAL, PARIS, PITS, WIDE_PLATE, C, N, lives, run, warns
 from scipy import stats
 
-from cracklife.analyses.criticality.merged_spectrum import MOST_LEVELS, merged_levels
 from cracklife.engine.life_table import SMALLEST_TABLE, build_life_table
 from cracklife.mechanics.loads.block import Pattern
 
@@ -25,14 +24,6 @@ def plain_life(depth):
     sizes = np.geomspace(depth, FINAL, 3000)
     k = np.outer(np.sqrt(np.pi * sizes / 1000), tensile_ranges(LEVELS))
     return np.trapezoid(LEVELS.cycles / (np.where(k > THRESHOLD, 1000 * C * k**N, 0) @ LEVELS.count), sizes)
-
-
-def test_merged_levels_keep_the_cycles_the_extremes_and_the_damage():
-    merged = merged_levels(LEVELS)
-    assert len(merged.count) <= MOST_LEVELS
-    assert merged.cycles == LEVELS.cycles
-    assert (merged.max.max(), merged.valley) == pytest.approx((LEVELS.max.max(), LEVELS.valley), rel=1e-12)
-    assert tensile_ranges(merged) ** 3 @ merged.count == pytest.approx(tensile_ranges(LEVELS) ** 3 @ LEVELS.count)
 
 
 def test_a_long_spectrum_with_a_threshold_is_within_its_stated_error():

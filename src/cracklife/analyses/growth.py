@@ -62,7 +62,11 @@ class GrowthCurve(Record):
     k_max_a: tuple[float, ...]
     k_max_c: tuple[float, ...]
     residual_strength: tuple[Endless, ...]
-    """The single load that breaks the part at this size, by fracture or net-section yield."""
+    """The single load that breaks the part at this size, by fracture or net-section yield.
+
+    Where the loading's lowest load is the more critical one, as it can be under bending, this is the size of a load in
+    that direction.
+    """
 
 
 class GrowthAnswer(Answer):
@@ -141,15 +145,20 @@ def _points(model: Model, path: str, asked: Iterable[float], own: float, reason:
 
 
 def _strengths(stage: Stage, a: Array, c: Array) -> Array:
-    """Rows of Kmax at each tip, and the residual strength."""
-    dimension, block = stage.model.loading.dimension, stage.block
-    unit_k = np.array(k_per_load(stage.geometry, a, c, dimension))
-    net_stress = net_stress_per_load(stage.geometry, a, c, dimension)
-    used = np.maximum(
-        unit_k.max(axis=0) / stage.critical_k, net_stress / (stage.model.material.yield_strength or math.inf)
+    """Rows of Kmax at each tip, and the residual strength in the direction in which the loading comes nearer to it."""
+    dimension, block, geometry = stage.model.loading.dimension, stage.block, stage.geometry
+    unit_k = np.array(k_per_load(geometry, a, c, dimension))
+    per_strength = 1 / (stage.model.material.yield_strength or math.inf)
+    forward, backward = (
+        np.maximum((sign * unit_k).max(axis=0) / stage.critical_k, net_stress * per_strength).clip(min=0)
+        for sign in (1, -1)
+        for net_stress in [net_stress_per_load(geometry, a, c, dimension, is_reversed=sign < 0)]
     )
+    k_max = np.maximum(unit_k * block.peak, unit_k * block.valley)
+    if not geometry.part_through:
+        k_max[:] = k_max.max(axis=0)
     with np.errstate(divide="ignore"):
-        return np.array([*np.maximum(unit_k * block.peak, unit_k * block.valley), 1 / np.maximum(used, 0)])
+        return np.array([*k_max, 1 / np.where(-backward * block.valley > forward * block.peak, backward, forward)])
 
 
 def _curve(model: Model, path: Curve) -> GrowthCurve:

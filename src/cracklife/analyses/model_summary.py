@@ -1,15 +1,32 @@
 """What an answer records about the mechanics behind it, so that its report can name and cite them."""
 
+from typing import Literal
+
 from cracklife.analyses.answer import Record
 from cracklife.engine.model import Model
 from cracklife.mechanics.library import MATERIALS
 from cracklife.schema import sections
 
 
+class CondensedBlock(Record):
+    """The short block that stood in for a long one."""
+
+    cycles: float
+    """In the long block."""
+    rows: int
+    """The weighted cycles of the short one."""
+    error: float
+    """The relative error that this gives a life."""
+
+
 class ModelSummary(Record):
     law: str
     geometry: str
     retardation: str | None
+    retarded_minimum: Literal["clipped", "free"] | None = None
+    """How far Willenborg's model lowers Kmin."""
+    condensed: CondensedBlock | None = None
+    """Null where the block was used as it is."""
     part_through: bool
     load_unit: str
     """MPa or N."""
@@ -19,6 +36,9 @@ class ModelSummary(Record):
 def summary_of(model: Model) -> ModelSummary:
     material, geometry, retardation = model.material, model.geometry, model.loading.interaction
     assert material.law is not None
+    condensed = None
+    if (short := model.short_block) is not None:
+        condensed = CondensedBlock(cycles=model.loading.block().cycles, rows=len(short.cycles), error=short.error)
     sources = [material.law.source, geometry.source]
     if geometry.part_through:
         sources.append(geometry.continued().source)
@@ -32,6 +52,8 @@ def summary_of(model: Model) -> ModelSummary:
         law=material.law.type,
         geometry=geometry.type,
         retardation=None if retardation is None else retardation.type,
+        retarded_minimum=getattr(retardation, "minimum", None),
+        condensed=condensed,
         part_through=geometry.part_through,
         load_unit=model.loading.dimension.unit,
         sources=tuple(dict.fromkeys(sources)),

@@ -12,7 +12,7 @@ from cracklife.engine.lanes.program import Program
 from cracklife.engine.model import Model
 from cracklife.engine.outcome import EndReason, Outcomes
 from cracklife.engine.stage import SHUFFLED_BLOCK, Stage
-from cracklife.engine.validity import end_warnings, range_warnings
+from cracklife.engine.validity import range_warnings
 from cracklife.errors import CracklifeError
 from cracklife.schema.kinds import Array
 
@@ -20,12 +20,16 @@ from cracklife.schema.kinds import Array
 ROUGH_STEP, TRACE_STEP, SKIPPING_TRACE_STEP = 0.25, 0.03, 0.15
 # Growth per block has small kinks, so its integral is worth no more than this.
 SKIPPING_TOLERANCE = 2e-5
+# A sum over many levels has as many kinks, each too small to be worth a step of its own.
+MANY_LEVELS_TOLERANCE = 1e-6
+# A condensed block has an error of its own, beside which this is small.
+CONDENSED_TOLERANCE, CONDENSED_STEP = 1e-4, 0.5
 # Where the rate has jumps or kinks, a step's true error can be many times its estimate.
 ROUGH_TOLERANCE_SHARE, FINEST_TOLERANCE = 0.01, 1e-10
 FIRST_BLOCKS = 8
 # A kernel returns after about this many rows of the spectrum, so that Ctrl-C is heard.
 ROWS_PER_CALL = 2**19
-TRACE_ROOM = 20_000
+TRACE_ROOM, TRACE_ROOM_PER_SAMPLE = 20_000, 4_000
 
 _CRACK = (at.A, at.C, at.CYCLES, at.STATUS)
 _OVERLOADS = tuple(tip + row for tip in (at.TIP_A, at.TIP_C) for row in (at.EDGE, at.UNDERLOAD))
@@ -42,14 +46,19 @@ _CODES = np.array([_REASON_OF_STATUS.get(float(status), EndReason.ARREST).code f
 
 @dataclass
 class Cohort:
-    """With `seeds` the cycles come in random order. With `points`, the one sample's path is gathered there."""
+    """With `seeds` the cycles come in random order. With `averaged`, growth is by size to the very end.
+
+    With `points` the paths are gathered there, as rows of sample, cycles, a, c and whether the crack is through. Growth
+    by cycles can trace only one sample.
+    """
 
     model: Model
     count: int
     tolerance: float
     skips: bool
     seeds: Array | None = None
-    points: list[tuple[float, float, float, bool]] | None = None
+    points: list[Array] | None = None
+    averaged: bool = False
     state: dict[int, Array] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
 
@@ -89,17 +98,16 @@ class Cohort:
         reason = _CODES[status.astype(np.int8)]
         reason[(status == at.REACHED_A) & (a >= final)] = EndReason.FINAL_SIZE.code
         cycles[status == at.ARRESTED] = np.inf
-        self.warnings += end_warnings(self.model, cycles, reason)
         return Outcomes(cycles, a, np.where(through, a, c), through, reason, tuple(dict.fromkeys(self.warnings)))
 
     def _run_stage(self, stage: Stage, members: Any) -> None:
         a, c, status = self.state[at.A], self.state[at.C], self.state[at.STATUS]
         status[members & (c >= stage.stops[1])] = at.REACHED_C
         status[members & (a >= stage.stops[0])] = at.REACHED_A
-        self._mark(stage)
+        self._mark(stage, members)
         starters = status == at.GROWING
         self.warnings += range_warnings(stage, a, c, starters)
-        if stage.is_constant:
+        if stage.is_constant or self.averaged:
             self._by_size(stage, stage.size_program(self.count))
         else:
             self._under_spectrum(stage)
@@ -108,7 +116,7 @@ class Cohort:
         np.copyto(c, stage.stops[1], where=starters & (status == at.REACHED_C))
         np.copyto(self.state[at.CYCLES], self._limit(stage), where=status == at.OUT_OF_CYCLES)
         self.warnings += range_warnings(stage, a, c, starters, at_end=True)
-        self._mark(stage)
+        self._mark(stage, members)
 
     def _name_runaways(self, stage: Stage, members: Any) -> None:
         """Just short of Kc, one cycle can take a crack right across the part. That is a fracture."""
@@ -124,8 +132,7 @@ class Cohort:
         shuffled = self.seeds is not None
         by_cycles = stage.cycle_program() if self.seeds is None else stage.shuffled_program(self.seeds)
         by_size = stage.size_program(self.count) if self.skips else None
-        rows = stage.block.cycles if stage.is_retarded else len(stage.block.count)
-        most = max(ROWS_PER_CALL // (SHUFFLED_BLOCK if shuffled else rows), 1)
+        most = max(ROWS_PER_CALL // (SHUFFLED_BLOCK if shuffled else stage.rows), 1)
         blocks = FIRST_BLOCKS if self.skips else most
         # Growth by size starts on a block's boundary, and under retardation that is the first highest cycle.
         if stage.is_retarded or self.state[at.CYCLES].any():
@@ -136,15 +143,24 @@ class Cohort:
             self._by_cycles(stage, by_cycles, min(blocks, most))
             blocks *= 2
 
-    def _by_size(self, stage: Stage, program: Program) -> None:
+    def _steps(self, stage: Stage) -> tuple[float, float]:
+        """The tolerance and the longest step of growth by size."""
         tolerance = max(self.tolerance, SKIPPING_TOLERANCE) if stage.is_retarded else self.tolerance
-        tolerance = tolerance if stage.is_smooth else max(tolerance * ROUGH_TOLERANCE_SHARE, FINEST_TOLERANCE)
-        longest = stage.geometry.longest_step if stage.is_smooth else ROUGH_STEP
+        longest = stage.geometry.longest_step
+        if not stage.is_smooth:
+            tolerance, longest = max(tolerance * ROUGH_TOLERANCE_SHARE, FINEST_TOLERANCE), ROUGH_STEP
+        if self.model.short_block is not None:
+            tolerance, longest = max(tolerance, CONDENSED_TOLERANCE), CONDENSED_STEP
+        elif stage.has_many_levels and not stage.is_smooth:
+            tolerance = max(tolerance, MANY_LEVELS_TOLERANCE)
         if self.points is not None:
             longest = SKIPPING_TRACE_STEP if stage.is_retarded else TRACE_STEP
+        return tolerance, longest
+
+    def _by_size(self, stage: Stage, program: Program) -> None:
         before = self.state[at.CYCLES].copy()
-        block = 0.0 if stage.is_constant else stage.block.cycles
-        self._call(stage, program, grow_by_size, {row: self.state[row] for row in _CRACK}, tolerance, longest, block)
+        block = 0.0 if stage.is_constant or self.averaged else stage.block.cycles
+        self._call(stage, program, grow_by_size, {row: self.state[row] for row in _CRACK}, *self._steps(stage), block)
         for row in _OVERLOADS if stage.is_retarded else ():
             self.state[row][self.state[at.CYCLES] > before] = 0.0
 
@@ -157,20 +173,26 @@ class Cohort:
             return
         chosen = slice(None) if growing.all() else np.flatnonzero(growing)
         if self.points is not None:
-            trace = np.empty((TRACE_ROOM, 3))
+            trace = np.empty((TRACE_ROOM + TRACE_ROOM_PER_SAMPLE * self.count, 4))
             program.set_table(at.TRACE, trace)
-            program.set_words({at.TRACE_ROOM: TRACE_ROOM})
+            program.set_words({at.TRACE_ROOM: len(trace)})
             program.set_floats({at.TRACE_MARK: 0.0})
         buffer, samples, rows = program.load(state, chosen)
         kernel(buffer, samples, rows, len(state), *settings)
         for values, grown in zip(state.values(), samples, strict=False):
             values[chosen] = grown
         if self.points is not None:
-            recorded = trace[: buffer.view(np.int64)[at.TRACE_LENGTH]]
-            through = not stage.geometry.part_through
-            self.points += [(n, a, a if through else c, through) for n, a, c in recorded if n <= samples[2, 0]]
+            place, cycles, a, c = trace[: buffer.view(np.int64)[at.TRACE_LENGTH]].T
+            kept = cycles <= samples[2, place.astype(int)]
+            self._add_points(stage, np.flatnonzero(growing)[place[kept].astype(int)], cycles[kept], a[kept], c[kept])
 
-    def _mark(self, stage: Stage) -> None:
+    def _mark(self, stage: Stage, members: Any) -> None:
         if self.points is not None:
-            a, c, cycles, _ = (float(self.state[row][0]) for row in _CRACK)
-            self.points.append((cycles, a, c, False) if stage.geometry.part_through else (cycles, a, a, True))
+            self._add_points(
+                stage, np.flatnonzero(members), *(self.state[row][members] for row in (at.CYCLES, at.A, at.C))
+            )
+
+    def _add_points(self, stage: Stage, samples: Any, cycles: Array, a: Array, c: Array) -> None:
+        assert self.points is not None
+        through = not stage.geometry.part_through
+        self.points.append(np.column_stack([samples, cycles, a, a if through else c, np.full(len(a), through)]))

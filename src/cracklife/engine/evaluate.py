@@ -33,9 +33,12 @@ def k_per_load(geometry: Geometry, a: Any, c: Any = None, dimension: Dimension |
     return k_a * scale, k_c * scale
 
 
-def net_stress_per_load(geometry: Geometry, a: Any, c: Any = None, dimension: Dimension | None = None) -> Array:
-    """The gross load over the uncracked area, for one MPa or N."""
-    return _stress_per_load(geometry, dimension) * geometry.section_stress() / _geometry_at(geometry, a, c)[2]
+def net_stress_per_load(
+    geometry: Geometry, a: Any, c: Any = None, dimension: Dimension | None = None, *, is_reversed: bool = False
+) -> Array:
+    """The yield strength at which one MPa or N is the ligament's limit load; `is_reversed` for a load below zero."""
+    section_stress = geometry.reversed_section_stress() if is_reversed else geometry.section_stress()
+    return _stress_per_load(geometry, dimension) * section_stress / _geometry_at(geometry, a, c)[2]
 
 
 def growth_rate(material: Material, k_max: Any, k_min: Any, a: Any = 1e9) -> Array:
@@ -53,7 +56,7 @@ def effective_cycles(model: Model, a: float) -> tuple[Array, Array, Array]:
     They are those of the tip that drives a, for a block that starts at its highest cycle.
     """
     program = Stage(model, model.geometry).cycle_program()
-    program.set_rows({at.PER_TOUGHNESS: 0.0, at.PER_YIELD: 0.0, at.A_STOP: np.inf})
+    program.set_rows({at.PER_TOUGHNESS: 0.0, at.PER_YIELD: 0.0, at.PER_REVERSED_YIELD: 0.0, at.A_STOP: np.inf})
     sizes = {at.A: np.array([a]), at.C: np.array([a * model.crack.length / model.crack.a])}
     effective = np.empty((3, int(model.loading.block().cycles)))
     record_effective_cycles(program.load(sizes)[0], effective)

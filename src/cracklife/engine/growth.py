@@ -10,6 +10,7 @@ from cracklife.engine.evaluate import k_per_load
 from cracklife.engine.model import Model
 from cracklife.engine.outcome import Curve, EndReason, Outcomes
 from cracklife.engine.stage import Stage
+from cracklife.engine.validity import with_end_warnings
 from cracklife.engine.workers import spread
 from cracklife.schema.kinds import Array
 
@@ -18,7 +19,7 @@ TRACE_TOLERANCE = 1e-9
 # One crack under retardation is followed through every cycle up to this life, which takes about a second.
 TRACED_CYCLES = 1e7
 # The split into batches depends on the model alone, so the numbers do not depend on the threads.
-_LIGHT_BATCH, _HEAVY_BATCH = 32_768, 256
+_LIGHT_BATCH, _CONDENSED_BATCH, _HEAVY_BATCH = 32_768, 2048, 256
 _LIGHT_BLOCK = 32
 
 
@@ -31,25 +32,31 @@ def skips_blocks(model: Model) -> bool:
 
 
 def _in_batches(model: Model, tolerance: float, seeds: Array | None) -> Outcomes:
-    arrays = model.arrays()
-    (count,) = np.broadcast_shapes((1,), *map(np.shape, arrays.values()), np.shape(1 if seeds is None else seeds))
+    model = model.spread_out(seeds)
+    count = len(model.crack.a)
     skips = seeds is None and skips_blocks(model)
     is_light = skips and model.loading.block().cycles <= _LIGHT_BLOCK
-    size = _LIGHT_BATCH if is_light else _HEAVY_BATCH
+    size = _LIGHT_BATCH if is_light else _HEAVY_BATCH if model.short_block is None else _CONDENSED_BATCH
 
     def run(first: int) -> Outcomes:
         part = slice(first, first + size)
-        batch = model.with_values({path: np.broadcast_to(values, count)[part] for path, values in arrays.items()})
         part_seeds = None if seeds is None else np.broadcast_to(seeds, count)[part]
-        return Cohort(batch, min(size, count - first), tolerance, skips, part_seeds).run()
+        return Cohort(model.samples(part), min(size, count - first), tolerance, skips, part_seeds).run()
 
     parts = list(spread(run, range(0, max(count, 1), size), local=True))
     return parts[0] if len(parts) == 1 else Outcomes.joined(parts)
 
 
+def _ends(model: Model, tolerance: float) -> Outcomes:
+    ends, short = _in_batches(model, tolerance, None), model.short_block
+    if short is None or not (brief := ends.cycles < short.shortest_life).any():
+        return ends
+    return ends.replaced(brief, _ends(replace(model.spread_out().samples(brief), condensed=short.finer), tolerance))
+
+
 def grow(model: Model, *, tolerance: float = TOLERANCE) -> Outcomes:
     """The end of every sample in the model. `tolerance` is about the relative error of a life."""
-    return _in_batches(model, tolerance, None)
+    return with_end_warnings(model, _ends(model, tolerance))
 
 
 def grow_shuffled(model: Model, seeds: Any) -> Outcomes:
@@ -61,14 +68,9 @@ def grow_shuffled(model: Model, seeds: Any) -> Outcomes:
     plain = grow(model.with_values(unordered))
     arrested = np.broadcast_to(plain.ended_by(EndReason.ARREST), np.shape(seeds))
     if not arrested.any():
-        return _in_batches(model, TOLERANCE, np.asarray(seeds, float))
-    moving = {path: np.broadcast_to(values, arrested.shape)[~arrested] for path, values in model.arrays().items()}
-    drawn = _in_batches(model.with_values(moving), TOLERANCE, np.asarray(seeds, float)[~arrested])
-    columns: dict[str, Any] = {}
-    for name in ("cycles", "a", "c", "through", "reason"):
-        columns[name] = np.broadcast_to(getattr(plain, name), arrested.shape).copy()
-        columns[name][~arrested] = getattr(drawn, name)
-    return replace(drawn, **columns)
+        return with_end_warnings(model, _in_batches(model, TOLERANCE, np.asarray(seeds, float)))
+    drawn = _in_batches(model.spread_out(seeds).samples(~arrested), TOLERANCE, np.asarray(seeds, float)[~arrested])
+    return replace(plain.replaced(~arrested, drawn, len(arrested)), warnings=with_end_warnings(model, drawn).warnings)
 
 
 def trace_skips_blocks(model: Model) -> bool:
@@ -77,30 +79,43 @@ def trace_skips_blocks(model: Model) -> bool:
     return bool(grow(model).cycles[0] > TRACED_CYCLES)
 
 
+def _curves(model: Model, *, skips: bool, averaged: bool = False) -> list[Curve]:
+    model = model.spread_out()
+    count = len(model.crack.a)
+    gathered: list[Array] = []
+    outcomes = with_end_warnings(
+        model, Cohort(model, count, TRACE_TOLERANCE, skips, points=gathered, averaged=averaged).run()
+    )
+    points = np.concatenate(gathered)
+    points = points[np.argsort(points[:, 0], kind="stable")]
+    curves = []
+    for sample, own in enumerate(np.split(points[:, 1:], np.searchsorted(points[:, 0], np.arange(1, count)))):
+        cycles, a, c, through = own[np.sort(np.unique(own, axis=0, return_index=True)[1])].T
+        # Going back to a block's boundary can undo the last point or two.
+        kept = cycles <= np.minimum.accumulate(cycles[::-1])[::-1]
+        curves.append(Curve(cycles[kept], a[kept], c[kept], through[kept] > 0, outcomes[sample], outcomes.warnings))
+    return curves
+
+
 def trace(model: Model, *, smooth: bool = False) -> Curve:
     """The path of a model with a single sample. A `smooth` one averages over blocks wherever that is sound."""
-    points: list[tuple[float, float, float, bool]] = []
-    skips = skips_blocks(model) if smooth else trace_skips_blocks(model)
-    outcomes = Cohort(model, 1, TRACE_TOLERANCE, skips, points=points).run()
-    cycles, a, c, through = map(np.array, zip(*dict.fromkeys(points), strict=True))
-    # Going back to a block's boundary can undo the last point or two.
-    kept = cycles <= np.minimum.accumulate(cycles[::-1])[::-1]
-    return Curve(cycles[kept], a[kept], c[kept], through[kept], outcomes[0], outcomes.warnings)
+    [curve] = _curves(model, skips=skips_blocks(model) if smooth else trace_skips_blocks(model))
+    if (short := model.short_block) is not None and curve.end.cycles < short.shortest_life:
+        return trace(replace(model, condensed=short.finer), smooth=smooth)
+    return curve
 
 
 def mean_curves(model: Model) -> list[Curve]:
-    """Every sample's path with its growth averaged over the block, so without the steps of single loads."""
-    arrays, loading = model.arrays(), model.loading
-    (count,) = np.broadcast_shapes((1,), *map(np.shape, arrays.values()))
-    slowed = 1e-4 if loading.interaction is None and loading.block().cycles != 1 else 1.0
-    curves = []
-    for sample in range(count):
-        one = model.with_values(
-            {path: float(np.broadcast_to(values, count)[sample]) for path, values in arrays.items()}
-        )
-        limit = one.loading.cycle_limit and one.loading.cycle_limit / slowed
-        slow = {"material.rate_factor": one.material.rate_factor * slowed, "loading.cycle_limit": limit}
-        curve = trace(one.with_values(slow), smooth=True)
-        end = replace(curve.end, cycles=curve.end.cycles * slowed)
-        curves.append(replace(curve, cycles=curve.cycles * slowed, end=end))
-    return curves
+    """Every sample's path with its growth averaged over the block, to where the block's peak would break the part.
+
+    Where an overload can outlast its block there is no such average, and the paths are the real ones.
+    """
+    model = model.spread_out()
+    count = len(model.crack.a)
+    if model.loading.interaction is not None and not skips_blocks(model):
+        return [trace(model.samples(sample)) for sample in range(count)]
+
+    def batch(first: int) -> list[Curve]:
+        return _curves(model.samples(slice(first, first + _HEAVY_BATCH)), skips=True, averaged=True)
+
+    return [curve for curves in spread(batch, range(0, count, _HEAVY_BATCH), local=True) for curve in curves]

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from cracklife.engine.growth import grow
 from cracklife.engine.model import Model
 from cracklife.engine.roots import Crossing, crossing
-from cracklife.engine.table_start import samples_of, sizes_from_table
+from cracklife.engine.table_start import sizes_from_table
 from cracklife.errors import InputError
 from cracklife.schema.kinds import Array
 
@@ -89,11 +89,11 @@ def flaw_for_life(model: Model, cycles: Any) -> Inverse:
         sizes, lives = sizes_from_table(model, targets, slack, SMALLEST_FLAW, largest)
         left = np.flatnonzero(~(np.abs(lives - targets) <= slack) | (sizes > largest))
     if left.size:
-        rest = samples_of(model, left)
+        rest = model.samples(left)
         largest = np.maximum(largest_flaw(rest), SMALLEST_FLAW)
 
         def life(a: Array, which: Any) -> Array:
-            return grow(samples_of(rest, which).with_values({"crack.a": a}), tolerance=SEARCH_TOLERANCE).cycles
+            return grow(rest.samples(which).with_values({"crack.a": a}), tolerance=SEARCH_TOLERANCE).cycles
 
         met = crossing(life, targets[left], slack[left], np.minimum(FIRST_FLAW, largest / 4), SMALLEST_FLAW, largest)
         sizes[left], lives[left], status[left] = met.x, met.value, _judged(model, met, targets[left])
@@ -105,7 +105,7 @@ def load_for_life(model: Model, cycles: Any) -> Inverse:
     model, targets = _prepared(model, cycles)
 
     def life(peak: Array, which: Any) -> Array:
-        chosen = samples_of(model, which)
+        chosen = model.samples(which)
         return grow(chosen.with_values({"loading": chosen.loading.with_peak(peak)}), tolerance=SEARCH_TOLERANCE).cycles
 
     own = model.loading.peak
@@ -128,10 +128,10 @@ def _prepared(model: Model, cycles: Any) -> tuple[Model, Array]:
 
 
 def _slack(model: Model, targets: Array) -> Array:
-    """Under a spectrum a life ends on a whole cycle. Under retardation trials are costly, so half a block will do."""
+    """Under a spectrum a life ends on a whole cycle. A retarded or condensed one is good to half a block."""
     block = model.loading.block().cycles
     slack = np.maximum(LIFE_TOLERANCE * targets, 0.5 if block > 1 else 0.0)
-    if model.loading.interaction is None:
+    if model.loading.interaction is None and model.short_block is None:
         return slack
     return np.maximum(slack, np.minimum(block / 2, RETARDED_TOLERANCE * targets))
 

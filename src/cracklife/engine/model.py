@@ -10,10 +10,26 @@ from cracklife.errors import Fault
 from cracklife.mechanics.crack import Crack
 from cracklife.mechanics.geometries import Geometry
 from cracklife.mechanics.loads import Loading
+from cracklife.mechanics.loads.weighted import WeightedCycles
 from cracklife.mechanics.material import Material
 from cracklife.schema import Section, sections, with_values
 
 PARTS = ("material", "geometry", "crack", "loading")
+
+
+@dataclass(frozen=True)
+class Condensed:
+    """A short block that grows a crack as a long one does. `engine.condensing` makes it."""
+
+    original: bytes
+    """The digest of the long block."""
+    retarded: bool
+    cycles: WeightedCycles
+    shortest_life: float
+    """Shorter lives hold too few of its rows, and are grown with the `finer` block, or the original if that is None."""
+    finer: "Condensed | None"
+    error: float = 0.0
+    """The relative error of a life."""
 
 
 @dataclass(frozen=True)
@@ -24,6 +40,7 @@ class Model:
     geometry: Geometry
     crack: Crack
     loading: Loading
+    condensed: Condensed | None = None
 
     @classmethod
     def of(cls, case: Any) -> "Model":
@@ -38,6 +55,24 @@ class Model:
             part, _, rest = path.partition(".")
             changed[part] = with_values(changed.get(part, getattr(self, part)), {rest: value})
         return replace(self, **changed)
+
+    @property
+    def short_block(self) -> Condensed | None:
+        """`condensed`, unless the loading has since been changed in more than its scale."""
+        loading, made = self.loading, self.condensed
+        if made is None or not loading.skips_blocks or made.retarded != (loading.interaction is not None):
+            return None
+        return made if made.original == loading.block().pattern.digest else None
+
+    def spread_out(self, *others: Any) -> "Model":
+        """With all its arrays, and `crack.a` in any case, as long as the longest of them and of `others`."""
+        arrays = self.arrays() | {"crack.a": self.crack.a}
+        shape = np.broadcast_shapes((1,), *map(np.shape, [*arrays.values(), *others]))
+        return self.with_values({path: np.broadcast_to(values, shape) for path, values in arrays.items()})
+
+    def samples(self, which: Any) -> "Model":
+        """These samples alone; with one index, a model of plain numbers."""
+        return self.with_values({path: values[which] for path, values in self.arrays().items()})
 
     def arrays(self) -> dict[str, Any]:
         """The numbers that differ from sample to sample, by path."""

@@ -27,6 +27,7 @@ class EndReason(StrEnum):
 
 
 REASONS = tuple(EndReason)
+_COLUMNS = ("cycles", "a", "c", "through", "reason")
 
 
 @dataclass(frozen=True)
@@ -61,10 +62,16 @@ class Outcomes:
     def ended_by(self, reason: EndReason) -> NDArray[np.bool_]:
         return self.reason == reason.code
 
+    def replaced(self, which: Any, others: "Outcomes", count: int | None = None) -> "Outcomes":
+        """With `others` in the places `which`. With a `count`, a single outcome first stands for that many."""
+        columns: dict[str, Any] = {name: np.resize(getattr(self, name), count or len(self)) for name in _COLUMNS}
+        for name, values in columns.items():
+            values[which] = getattr(others, name)
+        return Outcomes(**columns, warnings=tuple(dict.fromkeys(self.warnings + others.warnings)))
+
     @staticmethod
     def joined(parts: list["Outcomes"]) -> "Outcomes":
-        names = ("cycles", "a", "c", "through", "reason")
-        columns: dict[str, Any] = {name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
+        columns: dict[str, Any] = {name: np.concatenate([getattr(part, name) for part in parts]) for name in _COLUMNS}
         return Outcomes(**columns, warnings=tuple(dict.fromkeys(text for part in parts for text in part.warnings)))
 
 

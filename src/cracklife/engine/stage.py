@@ -9,12 +9,14 @@ import numpy as np
 
 from cracklife.engine.lanes import layout as at
 from cracklife.engine.lanes.by_cycles import ordered_block, shuffled_block
-from cracklife.engine.lanes.mean_rates import measured_rates, summed_rates, summed_rates_of_few
+from cracklife.engine.lanes.mean_rates import summed_rates, summed_rates_of_few
 from cracklife.engine.lanes.program import Program, evaluate_geometry
+from cracklife.engine.lanes.weighted_cycles import steady_rates, weighted_block
 from cracklife.engine.model import Model
 from cracklife.mechanics.geometries import Geometry
 from cracklife.mechanics.laws import Law
 from cracklife.mechanics.loads.block import ONE_CYCLE, Block, Pattern
+from cracklife.mechanics.loads.weighted import WeightedCycles, every_cycle
 from cracklife.schema.kinds import Array
 
 DEFAULT_CYCLE_LIMIT = 1e9
@@ -45,6 +47,22 @@ class Stage:
     @property
     def is_retarded(self) -> bool:
         return self.model.loading.interaction is not None
+
+    @property
+    def ordered(self) -> Pattern:
+        """The kernels' block. Under retardation it starts at the highest cycle."""
+        return self.block.pattern.from_peak if self.is_retarded else self.block.pattern
+
+    @property
+    def rows(self) -> float:
+        """The work of one block, in cycles that are applied one by one."""
+        if self.model.short_block is not None:
+            return len(self.model.short_block.cycles)
+        return self.block.cycles if self.is_retarded else len(self.block.count)
+
+    @property
+    def has_many_levels(self) -> bool:
+        return self.model.short_block is None and len(self.block.pattern.levels.count) > _MANY_LEVELS
 
     @property
     def is_smooth(self) -> bool:
@@ -82,15 +100,15 @@ class Stage:
         return DEFAULT_CYCLE_LIMIT if by_cycles else math.inf
 
     def peak_k(self, a: Array, c: Array) -> Array:
-        """Kmax at the worse tip under the block's highest load."""
-        unit_k = evaluate_geometry(self.geometry.bound(), a, c)[:2].max(axis=0)
-        return unit_k * self.block.peak * self.stress_per_load
+        """The block's highest K, at the worse tip or face."""
+        unit_k = evaluate_geometry(self.geometry.bound(), a, c)[:2] * self.stress_per_load
+        return np.maximum(unit_k * self.block.peak, unit_k * self.block.valley).max(axis=0)
 
     def _program(self) -> Program:
         material, block, program = self.model.material, self.block, Program()
         program.set_formula(at.GEOMETRY, self.geometry.bound())
         program.set_formula(at.LAW, self.law.bound(self.toughness))
-        program.set_words({at.TWO_TIPS: self.geometry.part_through})
+        program.set_words({at.TWO_TIPS: self.geometry.part_through, at.TWO_FACES: self.geometry.has_two_faces})
         peak = block.pattern.max[block.pattern.peak_index]
         program.set_floats({at.BLOCK_CYCLES: block.cycles, at.PEAK: peak, at.VALLEY: block.pattern.valley})
         yield_strength = math.inf if material.yield_strength is None else material.yield_strength
@@ -101,6 +119,7 @@ class Stage:
                 at.TIP_C + at.K_FACTOR: getattr(self.geometry, "surface_factor", 1.0),
                 at.PER_TOUGHNESS: 1 / self.critical_k,
                 at.PER_YIELD: self.geometry.section_stress() / yield_strength,
+                at.PER_REVERSED_YIELD: self.geometry.reversed_section_stress() / yield_strength,
                 at.A_STOP: self.stops[0],
                 at.C_STOP: self.stops[1],
                 at.CYCLE_LIMIT: self.cycle_limit(),
@@ -108,10 +127,9 @@ class Stage:
         )
         return program
 
-    def cycle_program(self) -> Program:
-        """Under retardation the kernels' blocks start at the highest cycle; LEAD is where the user's block starts."""
+    def _sequence_program(self) -> Program:
+        """LEAD is where the user's block starts in the kernels' block."""
         program, pattern = self._program(), self.block.pattern
-        program.set_function(at.RUN_BLOCK, ordered_block)
         scale = self.block.max_scale * self.stress_per_load
         program.set_rows({at.RATE_FACTOR: self.model.material.rate_factor, at.DRAW_SCALE: scale})
         if (retardation := self.model.loading.interaction) is not None:
@@ -120,13 +138,27 @@ class Stage:
             program.set_words({at.WARM_UP: self.geometry.may_close or not retardation.forgets_at_peak})
             program.set_words({at.UNDERLOADS: not retardation.forgets_at_peak})
             program.set_floats({at.LEAD: pattern.count[pattern.peak_index :].sum(), at.BASE_MIN: pattern.median_min})
-            pattern = pattern.from_peak
-        program.set_table(at.SEQUENCE, pattern.packed)
-        program.set_words({at.SEQUENCE_LENGTH: len(pattern.count)})
+        return program
+
+    def cycle_program(self) -> Program:
+        program = self._sequence_program()
+        if (short := self.model.short_block) is not None:
+            program.set_function(at.RUN_BLOCK, weighted_block)
+            _set_weighted(program, short.cycles)
+        else:
+            program.set_function(at.RUN_BLOCK, ordered_block)
+            program.set_table(at.SEQUENCE, self.ordered.packed)
+            program.set_words({at.SEQUENCE_LENGTH: len(self.ordered.count)})
+        return program
+
+    def steady_program(self, cycles: WeightedCycles) -> Program:
+        program = self._sequence_program()
+        program.set_function(at.MEAN_RATES, steady_rates)
+        _set_weighted(program, cycles)
         return program
 
     def shuffled_program(self, seeds: Array) -> Program:
-        program, levels = self.cycle_program(), self.block.pattern.levels
+        program, levels = self._sequence_program(), self.block.pattern.levels
         program.set_function(at.RUN_BLOCK, shuffled_block)
         _set_levels(program, levels)
         program.set_table(at.ALIASES, _alias_table(levels))
@@ -135,12 +167,15 @@ class Stage:
         return program
 
     def size_program(self, samples: int) -> Program:
+        short, levels = self.model.short_block, self.block.pattern.levels
         if self.is_retarded:
-            program = self.cycle_program()
-            program.set_function(at.MEAN_RATES, measured_rates)
-            program.set_words({at.MEASURING: True})
+            program = self.steady_program(every_cycle(self.ordered) if short is None else short.cycles)
+        elif self.geometry.has_two_faces:
+            # A constant amplitude keeps its two loads in the scales, so its one level serves here too.
+            program = self.steady_program(every_cycle(levels) if short is None else short.cycles)
         else:
-            program, levels, factor = self._program(), self.block.pattern.levels, self.model.material.rate_factor
+            program, factor = self._program(), self.model.material.rate_factor
+            levels = levels if short is None else short.cycles.levels
             if self.law.power is not None and not self.geometry.may_close and len(levels.count) > 1:
                 levels, factor = _equivalent_level(self.law, levels, factor)
             _set_sum(program, levels, samples)
@@ -154,6 +189,11 @@ class Stage:
 def _set_levels(program: Program, levels: Pattern) -> None:
     program.set_table(at.LEVELS, levels.packed)
     program.set_words({at.LEVEL_COUNT: len(levels.count)})
+
+
+def _set_weighted(program: Program, cycles: WeightedCycles) -> None:
+    program.set_table(at.WEIGHTED, cycles.packed)
+    program.set_words({at.WEIGHTED_LENGTH: len(cycles)})
 
 
 def _set_sum(program: Program, levels: Pattern, samples: int) -> None:

@@ -20,10 +20,6 @@ PILOT = 1024
 MOST_TERMS = 36
 
 
-def samples_of(model: Model, which: Any) -> Model:
-    return model.with_values({path: values[which] for path, values in model.arrays().items()})
-
-
 def sizes_from_table(model: Model, targets: Array, slack: Array, smallest: float, largest: Any) -> tuple[Array, Array]:
     """Sizes and the lives that they give. The caller must solve anew those that are not within `slack`."""
     size_of = _table(model, targets, smallest, float(np.median(largest)))
@@ -33,9 +29,7 @@ def sizes_from_table(model: Model, targets: Array, slack: Array, smallest: float
     inputs = [values for path, values in model.arrays().items() if path != "loading.cycle_limit"]
     if inputs and len(targets) >= 4 * PILOT:
         pilot = np.linspace(0, len(targets) - 1, PILOT).astype(int)
-        _, lives, exact = _polished(
-            samples_of(model, pilot), targets[pilot], slack[pilot] / 4, readings[pilot], size_of
-        )
+        _, lives, exact = _polished(model.samples(pilot), targets[pilot], slack[pilot] / 4, readings[pilot], size_of)
         is_met = np.abs(lives - targets[pilot]) <= slack[pilot]
         readings += _trend([readings, *inputs], pilot[is_met], (exact - readings[pilot])[is_met])
     return _polished(model, targets, slack, readings, size_of)[:2]
@@ -78,7 +72,7 @@ def _polished(
             break
         readings[which] += steps
         sizes[which] = size_of(readings[which])
-        new_lives = grow(samples_of(model, which).with_values({"crack.a": sizes[which]})).cycles
+        new_lives = grow(model.samples(which).with_values({"crack.a": sizes[which]})).cycles
         slopes[which] = np.log(new_lives / lives[which]) / steps
         lives[which] = new_lives
     return sizes, lives, readings

@@ -1,12 +1,13 @@
 """Warnings for cracks that leave the range of their geometry or their law, or end in a way that needs care."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from cracklife.engine.model import Model
-from cracklife.engine.outcome import EndReason
+from cracklife.engine.outcome import EndReason, Outcomes
 from cracklife.engine.stage import Stage
 from cracklife.mechanics.laws import Law
 from cracklife.schema.kinds import Array
@@ -22,7 +23,11 @@ def range_warnings(stage: Stage, a: Array, c: Array, members: Any, *, at_end: bo
         yield from stage.law.outside_range(stage.model.loading.ratios(), float(k_max[members].max()))
 
 
-def end_warnings(model: Model, cycles: Array, reason: Any) -> Iterator[str]:
+def with_end_warnings(model: Model, ends: Outcomes) -> Outcomes:
+    return replace(ends, warnings=(*ends.warnings, *_end_warnings(model, ends.cycles, ends.reason)))
+
+
+def _end_warnings(model: Model, cycles: Array, reason: Any) -> Iterator[str]:
     if np.any(cycles == 0):
         yield "A flaw is already at its end at the first load, so its life is 0; check the flaw's size and the load."
     if np.any((reason == EndReason.GEOMETRY_LIMIT.code) & (cycles > 0)):

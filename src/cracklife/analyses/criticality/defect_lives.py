@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from cracklife.analyses.criticality.defects import TrantinaBarishpolsky
-from cracklife.analyses.criticality.merged_spectrum import MOST_LEVELS, MergedSpectrum
+from cracklife.engine.condensing import condensed
 from cracklife.engine.growth import TOLERANCE, grow, trace
-from cracklife.engine.model import Model
+from cracklife.engine.model import Condensed, Model
 from cracklife.engine.outcome import EndReason, Outcomes
 from cracklife.engine.stage import Stage
 from cracklife.mechanics.crack import Crack
@@ -21,6 +21,8 @@ ENDLESS_LIFE = 1e12
 # the tenth power of the depth, and is within 0.1% of 1 at the last.
 STAGES = 2.2 ** (np.linspace(0, 1, 17) ** 1.7)
 SLOWING = 1e6
+# Lives under a long block move in steps of up to that block, so a finer tolerance would buy nothing.
+FINEST_CONDENSING = 4e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +33,8 @@ class DefectLives:
     aspect_ratio: float
     correction: TrantinaBarishpolsky | None
     tolerance: float
+    unordered_block: Condensed | None = None
+    """The short block without retardation, which the correction needs."""
 
     @property
     def kind(self) -> object:
@@ -61,11 +65,21 @@ class DefectLives:
         """The levels of load that the engine must sum over at each step; under a power law one stands for all."""
         return 1 if self.is_power_law else len(self.model.loading.block().pattern.levels.count)
 
-    def merged(self) -> "DefectLives":
-        """These lives under a spectrum of fewer levels, where that is both needed and possible."""
-        if self.follows_load_order or self.summed_levels <= MOST_LEVELS:
-            return self
-        return replace(self, model=replace(self.model, loading=MergedSpectrum.of(self.model.loading)))
+    @property
+    def condensing_error(self) -> float:
+        return sum(block.error for block in (self.model.condensed, self.unordered_block) if block is not None)
+
+    def with_short_block(self, depths: Array, stresses: Array) -> "DefectLives":
+        """With a long block condensed, for cracks like these."""
+
+        def short(of: DefectLives) -> Model:
+            cracks = of._model(depths, depths / self.aspect_ratio, stresses, self.model.crack.final)
+            return condensed(of.model, cracks, max(self.tolerance, FINEST_CONDENSING))
+
+        unordered = None
+        if self.correction is not None and self.follows_load_order:
+            unordered = short(self._slowed()).condensed
+        return replace(self, model=short(self), unordered_block=unordered)
 
     def _model(self, a: Any, c: Any, stresses: Any, final: Any) -> Model:
         length = c if self.model.geometry.part_through else None
@@ -101,9 +115,11 @@ class DefectLives:
     def _slowed(self) -> "DefectLives":
         """These lives without load order, and so long that it does not matter that each stage starts a block anew."""
         values = {"material.rate_factor": self.model.material.rate_factor / SLOWING, "loading.cycle_limit": None}
+        model = self.model.with_values(values)
         if self.follows_load_order:
-            values |= {"loading.retardation": None, "loading.skip_blocks": True}
-        return replace(self, model=self.model.with_values(values))
+            model = model.with_values({"loading.retardation": None, "loading.skip_blocks": True})
+            model = replace(model, condensed=self.unordered_block)
+        return replace(self, model=model)
 
     def _corrected(self, depths: Array, stresses: Array, correction: TrantinaBarishpolsky) -> Array:
         slowed, factors = self._slowed(), correction.factor((STAGES[:-1] + STAGES[1:]) / 2)
@@ -130,7 +146,7 @@ class DefectLives:
         )
 
     def depth_at_half_life(self, depth: float, stress: float) -> float:
-        curve = trace(self._model(depth, depth / self.aspect_ratio, stress, self.model.crack.final))
+        curve = trace(self._model(depth, depth / self.aspect_ratio, stress, self.model.crack.final), smooth=True)
         return float(np.interp(curve.cycles[-1] / 2, curve.cycles, curve.a))
 
 

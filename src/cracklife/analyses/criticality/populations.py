@@ -25,7 +25,10 @@ FEWEST_ENTRIES = 3_000
 COST_OF_CORRECTION = 8
 # Where load order counts, the cost is by cycle, and a smooth law takes far fewer steps.
 COST_OF_POWER_LAW = 0.1
-CHECKED_SIZES = 12
+# The same for a condensed block, in lives times rows.
+MOST_CONDENSED_WORK = 400_000
+# The cracks that a block is condensed for: a part has between these numbers of larger defects, on average.
+TYPICAL_CRACKS, TYPICAL_COUNTS, TYPICAL_STRESS_SHARE = 160, (1e-3, 3.0), 0.8
 # A region that holds this many defects above some size on average has at least one, but for a chance of 1e-16.
 SURE_COUNT = 37.0
 HORIZON_OVER_SURE_LIFE = 10.0
@@ -65,25 +68,26 @@ def _sure_life(defects: Defects, sizes: CrackSizes, lives: DefectLives, layout: 
     return float(shortest)
 
 
+def _with_short_block(lives: DefectLives, alike: Sequence[tuple[CrackSizes, float]], highest: float) -> DefectLives:
+    """For the cracks that start failures: among the largest of each population, and where the stress is high.
+
+    `alike` has each population's sizes, with its whole area in base areas.
+    """
+    rng, each = np.random.default_rng(0), TYPICAL_CRACKS // len(alike) + 1
+    in_part = np.geomspace(*TYPICAL_COUNTS, each)
+    depths = [np.maximum(of.depth_at(in_part / max(area, 1e-9)), of.depth_range(0.0)[0]) for of, area in alike]
+    stresses = highest * rng.uniform(TYPICAL_STRESS_SHARE, 1, each * len(alike))
+    return lives.with_short_block(rng.permutation(np.concatenate(depths)), stresses)
+
+
 def _most_entries(lives: DefectLives) -> int:
+    stages = 1 if lives.correction is None else COST_OF_CORRECTION
+    if lives.model.short_block is not None:
+        return max(MOST_CONDENSED_WORK // (len(lives.model.short_block.cycles) * stages), SMALLEST_TABLE)
     if lives.follows_load_order:
         cost = lives.step * (COST_OF_POWER_LAW if lives.is_power_law else 1)
         return min(max(int(MOST_WORK / cost), SMALLEST_TABLE), MOST_ENTRIES_IN_ORDER)
-    cost = lives.summed_levels * (1 if lives.correction is None else COST_OF_CORRECTION)
-    return max(MOST_WORK // cost, FEWEST_ENTRIES)
-
-
-def _checked(table: LifeTable, lives: DefectLives) -> LifeTable:
-    """The table of a merged spectrum, whose error allows for its distance from `lives` at the highest stress."""
-    stress = np.array([table.stress_range[1]])
-    smallest, largest = table.smallest[-1], table.largest[-1]
-    depths = np.exp(smallest + (largest - smallest) * (np.arange(CHECKED_SIZES) + 0.5) / CHECKED_SIZES)
-    true, found = lives(depths, np.repeat(stress, CHECKED_SIZES)), table.life(depths, stress)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        in_life = (np.abs(found - true) - lives.step) / true
-        in_size = np.abs(np.log(table.size(true, stress)[0] / depths))
-    errors = np.minimum(in_life, in_size)
-    return replace(table, error=float(np.max(errors, initial=table.error, where=np.isfinite(errors))))
+    return max(MOST_WORK // (lives.summed_levels * stages), FEWEST_ENTRIES)
 
 
 def tabulate(
@@ -96,28 +100,32 @@ def tabulate(
     ranges = np.array([of.depth_range(neglected / max(sum(area), 1)) for of, area in zip(sizes, areas, strict=True)])
     lowest, highest = layout.stress_range
     stresses = max(lowest, LOWEST_STRESS_SHARE * highest), highest
-    merged = {lives.kind: lives.merged() for _, lives in lives_of}
+    kinds = {lives.kind: lives for _, lives in lives_of}
+    for kind, lives in kinds.items():
+        members = zip(lives_of, sizes, areas, strict=True)
+        kinds[kind] = _with_short_block(
+            lives, [(of, sum(area)) for (_, own), of, area in members if own.kind == kind], highest
+        )
     horizon = np.inf
     if lives_of[0][1].follows_load_order or not lives_of[0][1].is_power_law:
         # Long lives are dear under load order or next to a threshold, and those far beyond the part's decide nothing.
         pairs = zip(lives_of, sizes, strict=True)
-        sure = min(_sure_life(defects, of, merged[lives.kind], layout) for (defects, lives), of in pairs)
+        sure = min(_sure_life(defects, of, kinds[lives.kind], layout) for (defects, lives), of in pairs)
         horizon = HORIZON_OVER_SURE_LIFE * (sure + lives_of[0][1].step)
     tables: dict[object, LifeTable] = {}
-    for _, lives in lives_of:
-        if lives.kind not in tables:
-            alike = ranges[[other.kind == lives.kind for _, other in lives_of]]
-            table = build_life_table(
-                merged[lives.kind],
-                (float(alike.min()), float(alike.max())),
-                stresses,
-                tolerance=tolerance,
-                step=lives.step,
-                most_entries=_most_entries(merged[lives.kind]),
-                horizon=horizon,
-            )
-            tables[lives.kind] = table if merged[lives.kind] is lives else _checked(table, lives)
+    for kind, lives in kinds.items():
+        alike = ranges[[other.kind == kind for _, other in lives_of]]
+        table = build_life_table(
+            lives,
+            (float(alike.min()), float(alike.max())),
+            stresses,
+            tolerance=max(tolerance, lives.condensing_error / 2),
+            step=lives.step,
+            most_entries=_most_entries(lives),
+            horizon=horizon,
+        )
+        tables[kind] = replace(table, error=table.error + lives.condensing_error)
     return [
-        Population(defects, of, merged[lives.kind], tables[lives.kind], area)
+        Population(defects, of, kinds[lives.kind], tables[lives.kind], area)
         for (defects, lives), of, area in zip(lives_of, sizes, areas, strict=True)
     ]

@@ -96,7 +96,7 @@ def solve(case: Criticality) -> CriticalityAnswer:
         **results,
         **_places(findings, case.names),
         accuracy=accuracy,
-        model=summary_of(case.model),
+        model=summary_of(problem.populations[0].lives.model),
         measured=None if case.tests is None else case.tests.outcomes(case.names, cycles_per),
         warnings=tuple(dict.fromkeys(warnings)),
     )

@@ -28,7 +28,7 @@ def kitagawa_flaw(part: Part, section: Kitagawa, probabilities: Sequence[float])
     limit = section.fatigue_limit
 
     def flaws_at(limits: Any) -> Inverse:
-        return _at_threshold(part.model, threshold / (1 - ratio) / np.atleast_1d(limits))
+        return _at_threshold(part.model, threshold / (1 - ratio) / np.atleast_1d(limits), ratio)
 
     median = flaws_at(median_of(limit))
     if not median.found[0]:
@@ -59,14 +59,16 @@ def _law_threshold(model: Model, ratio: float) -> float:
     return float(edge.x[0])
 
 
-def _at_threshold(model: Model, k_per_limit: Array) -> Inverse:
+def _at_threshold(model: Model, k_per_limit: Array, ratio: float) -> Inverse:
     """The flaws at whose more loaded tip K per load has these values."""
 
     def load_per_k(a: Array, _: Any) -> Array:
         c = model.with_values({"crack.a": a}).crack.length
         k_a, k_c = k_per_load(model.geometry, a, c, model.loading.dimension)
+        # Under bending it can be the lowest load that opens a tip, or a through crack's other face.
+        k = np.array([k_a, k_c * getattr(model.geometry, "surface_factor", 1.0)])
         with np.errstate(divide="ignore"):
-            return 1 / np.maximum(np.maximum(k_a, k_c * getattr(model.geometry, "surface_factor", 1.0)), 0)
+            return 1 / np.maximum(k, min(ratio, 0) * k).max(axis=0)
 
     targets = 1 / k_per_limit
     # From the smallest flaw upwards, since K under a pin or in bending can fall again.

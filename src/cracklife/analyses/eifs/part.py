@@ -87,8 +87,7 @@ class Part:
         """The life from each flaw that was found, else NaN, and beside each the lives from the customary flaws."""
         lives = np.full(len(sizes), np.nan)
         if np.any(found):
-            own = {path: values[found] for path, values in self.model.arrays().items()}
-            lives[found] = self.with_values(own).lives(sizes[found])
+            lives[found] = replace(self, model=self.model.samples(found)).lives(sizes[found])
         if np.any(sizes[found] < SMALLER_THAN_GRAINS):
             self.warnings.append(
                 "A flaw is below 1 µm, far beyond the data of any growth law. It reproduces these lives with this law, "

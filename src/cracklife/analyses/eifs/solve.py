@@ -11,6 +11,7 @@ from cracklife.analyses.eifs.kitagawa import kitagawa_flaw
 from cracklife.analyses.eifs.mapped import failure_curve, mapped_flaws, trend_of_medians
 from cracklife.analyses.eifs.part import Part
 from cracklife.analyses.eifs.sections import EifsAsk, EifsTests
+from cracklife.analyses.eifs.short_block import with_short_block
 from cracklife.analyses.model_summary import summary_of
 from cracklife.analyses.sn_curve import SNCurve
 from cracklife.engine.inverse import STATUSES, Inverse, InverseStatus, largest_flaw, load_for_life
@@ -32,8 +33,9 @@ Found = dict[str, Any]
 
 
 def solve(case: "Eifs") -> EifsAnswer:
-    model, ask, tests = case.model(), case.ask, case.tests
-    part = Part(model, model.loading.cycles_per()[case.life_dimension], ask.customary_flaws)
+    ask, tests, cycles_per_life = case.ask, case.tests, case.model().loading.cycles_per()[case.life_dimension]
+    model = with_short_block(case.model(), tests, cycles_per_life)
+    part = Part(model, cycles_per_life, ask.customary_flaws)
     kitagawa = None if case.kitagawa is None else kitagawa_flaw(part, case.kitagawa, ask.probabilities)
     if case.sn_curve is not None:
         found = _from_sn_curve(part, case.sn_curve, ask)

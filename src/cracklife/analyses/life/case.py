@@ -88,9 +88,9 @@ class Life(Case):
             yield "No input is random, so every part has the same life and the safe life holds no margin for scatter."
 
     def solve(self) -> LifeAnswer:
-        function = LifeFunction(Model.of(self), joint_of(self, self.correlations))
-        plan, units = Plan.of(self.simulation, function), self.loading.cycles_per()
         probabilities = [float(probability) for probability in self.ask.probabilities]
+        function = LifeFunction(Model.of(self), joint_of(self, self.correlations)).with_short_block(probabilities)
+        plan, units = Plan.of(self.simulation, function), self.loading.cycles_per()
         lives = [life * units[life.dimension] for life in self.ask.lives]
         drawn = findings.drawn_probabilities(probabilities)
         found = plan.distribution(function, [*probabilities, 0.5], lives, drawn)

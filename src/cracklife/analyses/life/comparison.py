@@ -81,6 +81,8 @@ def compare(
     for peak, ratio in dict.fromkeys(loads):
         rows = [row for row, load in enumerate(loads) if load == (peak, ratio)]
         at_load = replace(function, peak=peak, ratio=ratio)
+        if peak is not None:
+            at_load = at_load.with_short_block([OUTSIDE])
         found = plan.light(function).distribution(at_load, (OUTSIDE, 0.5, 1 - OUTSIDE), lives[rows].tolist())
         warnings += at_load.outcomes(at_load.median_point[:, None]).warnings
         for row in rows:

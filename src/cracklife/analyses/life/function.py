@@ -1,26 +1,32 @@
 """Life as a function of standard normal points."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import ndtri
 
+from cracklife.engine.condensing import condensed
 from cracklife.engine.growth import TOLERANCE, grow, skips_blocks
 from cracklife.engine.model import Model
 from cracklife.engine.outcome import Outcomes
+from cracklife.engine.stage import Stage
 from cracklife.probability.joint import Joint
 from cracklife.schema.kinds import Array
 
 # The relative error of a life that intervals allow for.
 INTEGRATION_ERROR = 1e-4
 SKIPPING_ERROR = 2e-3
+CONDENSING_TOLERANCE, TYPICAL_PARTS = 5e-3, 160
 # The engine's own limit, which an earlier stop must not pass.
 LONGEST_STOP = 1e9
 # Rough costs, in lives under constant amplitude.
 COST_OF_A_CYCLE = 0.02
 COST_OF_A_LEVEL = 20.0  # At one tip, for a law whose rate must be summed over the levels at every step.
 COST_OF_TWO_TIPS = 4.0  # A part-through crack's cycle over a through crack's.
+COST_OF_A_WEIGHTED_CYCLE = 4.0  # Over a plain cycle's, and raised so that such a run takes a few seconds in all.
 BLOCKS_RUN_WHEN_SKIPPING = 60
 BLOCKS_RUN_AT_THE_END = 10
 
@@ -62,6 +68,15 @@ class LifeFunction:
         outcomes = self.outcomes(points)
         return outcomes.cycles, outcomes.reason
 
+    def with_short_block(self, probabilities: Sequence[float]) -> Self:
+        """The same function with a long block condensed, for the parts that decide these probabilities."""
+        if not self.joint.dimensions:
+            return self
+        farthest = float(np.abs(ndtri(probabilities)).max())
+        points = np.random.default_rng(0).normal(size=(self.joint.dimensions, TYPICAL_PARTS))
+        parts = self.model_with(self.joint.values(points * max(farthest / 2, 1.0)))
+        return replace(self, model=condensed(self.model, parts, CONDENSING_TOLERANCE))
+
     def stopping_after(self, cycles: float) -> Self:
         """The same lives up to `cycles`, without the work of following longer ones cycle by cycle."""
         limit = np.ceil(2 * min(cycles, LONGEST_STOP)) + 1
@@ -80,7 +95,8 @@ class LifeFunction:
     @property
     def error(self) -> float:
         loading = self.model.loading
-        return SKIPPING_ERROR if loading.interaction is not None and loading.skips_blocks else INTEGRATION_ERROR
+        own = SKIPPING_ERROR if loading.interaction is not None and loading.skips_blocks else INTEGRATION_ERROR
+        return own + (0.0 if self.model.condensed is None else self.model.condensed.error)
 
     def cost(self) -> float:
         """About how many constant-amplitude lives one of these costs. It rests on the inputs, never on a clock."""
@@ -88,8 +104,8 @@ class LifeFunction:
         block, law = model.loading.block(), model.material.law
         if block.cycles == 1:
             return 1.0
-        rows = block.cycles if model.loading.interaction else len(block.count)
-        if skips_blocks(model) and model.loading.interaction is None:
+        rows = Stage(model, model.geometry).rows * (1 if model.short_block is None else COST_OF_A_WEIGHTED_CYCLE)
+        if skips_blocks(model) and model.loading.interaction is None and model.short_block is None:
             tips = 2 if model.geometry.part_through else 1
             levels = tips * len(block.pattern.levels.count) if law is None or law.power is None else 0
             return max(COST_OF_A_LEVEL * levels + COST_OF_A_CYCLE * BLOCKS_RUN_AT_THE_END * rows, 1.0)

@@ -71,6 +71,7 @@ class DamageModel:
         unit_k[:, ~continued] = k_per_load(geometry, path.a[~continued], path.c[~continued], dimension)
         if continued.any():
             unit_k[:, continued] = k_per_load(geometry.continued(), path.a[continued], None, dimension)
+        unit_k[1, path.through] = unit_k[0, path.through]
         return unit_k
 
     @cached_property
@@ -80,6 +81,10 @@ class DamageModel:
             return "the law is no pure power of K"
         if self.path.end.reason == EndReason.ARREST or np.any(self._unit_k <= 0):
             return "the load does not open every tip of the crack all the way"
+        geometry = self.model.geometry
+        through = geometry.continued() if geometry.part_through else geometry
+        if through.has_two_faces and self.path.through.any() and self.model.loading.block().valley < 0:
+            return "loads below zero open the crack's other face"
         return None
 
     def _damage(self, high: Any, low: Any) -> Array:

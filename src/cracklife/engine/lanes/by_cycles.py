@@ -24,24 +24,29 @@ def _any_before(lanes: Pointer, used: int, end: float) -> bool:
 
 
 @formula
-def _trace_first_lane(lanes: Pointer) -> None:
-    if lanes[at.A] * lanes[at.C] > lanes[at.TRACE_MARK] and not word(lanes, at.MEASURING):
-        record(lanes, lanes[at.CYCLES], lanes[at.A], lanes[at.C])
+def first_position(lanes: Pointer, used: int) -> float:
+    first = math.inf
+    for lane in range(used):
+        first = min(first, lanes[at.POSITION + lane])
+    return first
+
+
+@formula
+def trace_first_lane(lanes: Pointer) -> None:
+    if lanes[at.A] * lanes[at.C] > lanes[at.TRACE_MARK]:
+        record(lanes, 0, lanes[at.CYCLES], lanes[at.A], lanes[at.C])
 
 
 def ordered_block(lanes: Pointer, _: Pointer, __: Pointer, used: int) -> None:
     """The block in its own order, in each lane from that lane's position on."""
-    sequence = table_at(lanes, at.SEQUENCE)
-    first = math.inf
-    for lane in range(used):
-        first = min(first, lanes[at.POSITION + lane])
+    sequence, first = table_at(lanes, at.SEQUENCE), first_position(lanes, used)
     for row in range(word(lanes, at.SEQUENCE_LENGTH)):
         high, low, count, end = sequence[4 * row], sequence[4 * row + 1], sequence[4 * row + 2], sequence[4 * row + 3]
         if row % _CHECK_EVERY == 0 and not _any_before(lanes, used, math.inf):
             return
         while end > first:
             apply_cycle(lanes, used, high, low, end, count > 1 and not word(lanes, at.RETARDATION))
-            _trace_first_lane(lanes)
+            trace_first_lane(lanes)
             if count <= 1 or not _any_before(lanes, used, end):
                 break
 
@@ -69,7 +74,7 @@ def shuffled_block(lanes: Pointer, _: Pointer, __: Pointer, used: int) -> None:
             lanes[at.MAX_SCALE + lane] = lanes[at.DRAW_SCALE + lane] * levels[4 * level]
             lanes[at.MIN_SCALE + lane] = lanes[at.DRAW_SCALE + lane] * levels[4 * level + 1]
         apply_cycle(lanes, used, 1.0, 1.0, draw + 1.0, False)
-        _trace_first_lane(lanes)
+        trace_first_lane(lanes)
 
 
 @formula

@@ -107,15 +107,16 @@ def _judge(lanes: Pointer, lane: int, tolerance: float, first: float, longest: f
 
 
 @formula
-def _carry_slopes(lanes: Pointer, used: int, block: float, measured: bool) -> None:
+def _carry_slopes(lanes: Pointer, used: int, block: float) -> None:
     """The slopes at the end of a step that was taken are those at the start of the next."""
     if block > 0:
         for lane in range(used):
             if lanes[at.TAKEN + lane] > 0:
                 change = math.log(2) * log2(lanes[at.LIFE_SLOPES + LAST + lane] / lanes[at.LIFE_SLOPES + lane])
                 lanes[at.BEND + lane] = change / lanes[at.TAKEN + lane]
-                # A measured block holds the rate at its middle, not at its start: half a block per e-fold of rate.
-                lanes[at.LIFE + lane] -= block * change / 2 if measured else 0.0
+                # A cycle grows by the rate at its start, so real growth lags by half a cycle per e-fold of the rate.
+                e_folds = math.log(2) * lanes[at.TAKEN + lane] - change
+                lanes[at.LIFE + lane] += block * lanes[at.LUMPINESS + lane] * e_folds / 2
     for lane in range(used):
         if lanes[at.TAKEN + lane] >= 0:
             lanes[at.LIFE_SLOPES + lane] = lanes[at.LIFE_SLOPES + LAST + lane]
@@ -143,18 +144,18 @@ def _end_status(lanes: Pointer, lane: int) -> float:
 
 
 @formula
-def _finish(lanes: Pointer, lane: int, measured: bool) -> None:
+def _finish(lanes: Pointer, lane: int, retarded: bool) -> None:
     verdict, life, life_slope = lanes[at.VERDICT + lane], lanes[at.LIFE + lane], lanes[at.LIFE_SLOPES + lane]
     step, status = lanes[at.STEP + lane], at.GROWING
     if verdict == _ENDS:
         life, status = life + (step * life_slope if step else 0.0), _end_status(lanes, lane)
-    elif verdict == _HANDS_OVER or (verdict == _ARRESTS and measured):
-        # A measured block can stall on its own overload past the end, so only real cycles may show an arrest.
+    elif verdict == _HANDS_OVER or (verdict == _ARRESTS and retarded):
+        # An overload may hold a crack for one block only, so only real cycles may show an arrest.
         block = lanes[at.BLOCK_CYCLES]
         back = min((life + lanes[at.LEAD]) % block, life - lanes[at.START_LIFE + lane])
         if back > 0:
             step = -back / life_slope
-            step *= 1 - lanes[at.BEND + lane] * (step - (block / life_slope if measured else 0.0)) / 2
+            step *= 1 - lanes[at.BEND + lane] * step / 2
             life = np.rint((life - back + lanes[at.LEAD]) / block) * block - lanes[at.LEAD]
     else:
         status = at.ARRESTED if verdict == _ARRESTS else at.BROKEN_DOWN
@@ -186,7 +187,7 @@ def grow_by_size(
 ) -> None:
     """`block` is the block's cycles where samples go on cycle by cycle, and 0 where they end here."""
     lanes = pointer_to(buffer.ctypes.data)
-    measured = word(lanes, at.RETARDATION) != 0
+    is_costly = word(lanes, at.WEIGHTED) != 0
     first = FIRST_STEP_OF_TWO_TIPS if word(lanes, at.TWO_TIPS) else FIRST_STEP
     total = samples.shape[1]
     used, waiting, busy = 0, 0, 0
@@ -197,7 +198,7 @@ def grow_by_size(
         only_starts = busy == 0
         used = padded(min(total - waiting, LANES)) if only_starts else used
         # Where each stage costs a whole block, the lanes start together, so that their first step needs only one.
-        for lane in range(used if only_starts or not measured else 0):
+        for lane in range(used if only_starts or not is_costly else 0):
             if lanes[at.VERDICT + lane] == _IDLE and waiting < total:
                 load_sample(lanes, lane, samples, rows, waiting)
                 _begin(lanes, lane)
@@ -205,16 +206,17 @@ def grow_by_size(
         try_step(lanes, used, tolerance, only_starts)
         for lane in range(used):
             _judge(lanes, lane, tolerance, first, longest, block)
-        _carry_slopes(lanes, used, block, measured)
+        _carry_slopes(lanes, used, block)
         if word(lanes, at.KNOT_COUNT):
             _stop_at_knots(lanes, used)
-        if lanes[at.TAKEN] > 0 and lanes[at.VERDICT] == _GOES_ON:
-            record(lanes, lanes[at.LIFE], lanes[at.TRIAL_A], lanes[at.TRIAL_C])
+        for lane in range(used if word(lanes, at.TRACE) else 0):
+            if lanes[at.TAKEN + lane] > 0 and lanes[at.VERDICT + lane] == _GOES_ON:
+                record(lanes, lane, lanes[at.LIFE + lane], lanes[at.TRIAL_A + lane], lanes[at.TRIAL_C + lane])
         for lane in range(used):
             if lanes[at.VERDICT + lane] != _GOES_ON and lanes[at.VERDICT + lane] != _IDLE:
-                _finish(lanes, lane, measured)
+                _finish(lanes, lane, block > 0 and word(lanes, at.RETARDATION) != 0)
                 store_sample(lanes, lane, samples, rows, state_rows)
                 busy -= 1
-        if (measured or waiting == total) and padded(busy) < used:
+        if (is_costly or waiting == total) and padded(busy) < used:
             _close_ranks(lanes, used, busy)
             used = padded(busy)

@@ -13,8 +13,8 @@ from cracklife.mechanics.kernels.lanes import MAX_CONSTANTS
     GEOMETRY, LAW, RETARDATION, MEAN_RATES, RUN_BLOCK,
     GEOMETRY_TABLE, LAW_TABLE, SEQUENCE, LEVELS, ALIASES, KNOTS, TRACE,
     SEQUENCE_LENGTH, LEVEL_COUNT, KNOT_COUNT, TRACE_ROOM, TRACE_LENGTH, TWO_TIPS, WARM_UP, UNDERLOADS,
-    MEASURING,
-) = range(21)  # fmt: skip
+    TWO_FACES, WEIGHTED, WEIGHTED_LENGTH, ROW_GROWTH, ROW_SUMS,
+) = range(25)  # fmt: skip
 # And these hold floats.
 BLOCK_CYCLES, LEAD, PEAK, VALLEY, BASE_MIN, TRACE_MARK = range(32, 38)
 
@@ -35,9 +35,13 @@ LIGAMENT = _rows()
 GEOMETRY_INPUTS, GEOMETRY_OUTPUT = 2, 2
 
 # Each tip has these rows, counted from TIP_A or TIP_C. Retardation works from K_BASE on, the law from SIZE on.
-K_BASE, EDGE, UNDERLOAD, SIZE, K_MAX, K_MIN, FACTOR, RATE, MEAN_RATE, K_FACTOR = range(0, 10 * LANES, LANES)
-TIP_A = _rows(10)
-TIP_C = _rows(10)
+# For a through crack under bending, the two "tips" are its two faces.
+(
+    K_BASE, EDGE, UNDERLOAD, SIZE, K_MAX, K_MIN, FACTOR, RATE, MEAN_RATE, K_FACTOR,
+    BLOCK_GROWTH, HALF_STEP, K_RISE_BY_A, K_RISE_BY_C,
+) = range(0, 14 * LANES, LANES)  # fmt: skip
+TIP_A = _rows(14)
+TIP_C = _rows(14)
 RETARDATION_INPUTS, RETARDATION_OUTPUT = 6, 1
 LAW_INPUTS, LAW_OUTPUT = 3, 4
 
@@ -48,6 +52,7 @@ RATE_FACTOR = _rows()
 LEVELS_FACTOR = _rows()
 PER_TOUGHNESS = _rows()
 PER_YIELD = _rows()
+PER_REVERSED_YIELD = _rows()
 A_STOP = _rows()
 C_STOP = _rows()
 CYCLE_LIMIT = _rows()
@@ -66,7 +71,6 @@ POSITION = _rows()
 BLOCKS_LEFT = _rows()
 START_A = _rows()
 START_C = _rows()
-RAN_AWAY = _rows()
 
 # Growth by size, in octaves: log2 a = OCTAVE + SHAPE and log2 c = OCTAVE − SHAPE.
 STAGES = 7
@@ -80,6 +84,8 @@ TAKEN = _rows()
 OVERSHOT_BY = _rows()
 OVERSHOT_MARGIN = _rows()
 BEND = _rows()
+LUMPINESS = _rows()
+SUM_FACTOR = _rows()
 REJECTIONS = _rows()
 TRIALS = _rows()
 LIFE_SLOPES = _rows(STAGES)

@@ -1,17 +1,12 @@
-"""Each tip's mean growth per cycle at the lanes' sizes, whose geometry is already applied."""
-
-import math
+"""Each tip's mean growth per cycle without load interaction, at the lanes' sizes, whose geometry is applied."""
 
 import numpy as np
 
 from cracklife.engine.lanes import layout as at
-from cracklife.engine.lanes.shared import apply_geometry, apply_law, k_range, run, table_at, word
+from cracklife.engine.lanes.shared import apply_law, k_range, table_at, word
 from cracklife.mechanics.kernels.compiler import formula
 from cracklife.mechanics.kernels.intrinsics import LANES, Pointer, call, pointer_to, shifted
 from cracklife.mechanics.kernels.lanes import MAX_CONSTANTS
-from cracklife.mechanics.kernels.vector_math import log2
-
-RUNAWAY_GROWTH = 1.05
 
 
 @formula
@@ -30,7 +25,7 @@ def _sum_in_lanes(lanes: Pointer, used: int, tip: int, size: int, unit: int) -> 
 
 
 def summed_rates(lanes: Pointer, _: Pointer, __: Pointer, used: int) -> None:
-    """Without load interaction: the sum over the block's levels."""
+    """The sum over the block's levels."""
     _sum_in_lanes(lanes, used, at.TIP_A, at.A, at.UNIT_K_A)
     if word(lanes, at.TWO_TIPS):
         _sum_in_lanes(lanes, used, at.TIP_C, at.C, at.UNIT_K_C)
@@ -63,40 +58,3 @@ def summed_rates_of_few(lanes: Pointer, _: Pointer, __: Pointer, used: int) -> N
         _sum_across_lanes(lanes, lane, pointer_to(memory.ctypes.data), at.TIP_A, at.A, at.UNIT_K_A)
         if word(lanes, at.TWO_TIPS):
             _sum_across_lanes(lanes, lane, pointer_to(memory.ctypes.data), at.TIP_C, at.C, at.UNIT_K_C)
-
-
-@formula
-def _take_rate(lanes: Pointer, lane: int, tip: int, size: int, start: int, counts: bool) -> None:
-    """Note a tip's growth, and put it back where it started with its overload zone as far ahead as it is now."""
-    if counts:
-        octaves = log2(lanes[size + lane] / lanes[start + lane])
-        lanes[tip + at.MEAN_RATE + lane] = lanes[start + lane] * math.log(2) * octaves / lanes[at.BLOCK_CYCLES]
-    lanes[tip + at.EDGE + lane] -= lanes[size + lane] - lanes[start + lane]
-    lanes[size + lane] = lanes[start + lane]
-
-
-@formula
-def _runs_away(lanes: Pointer, lane: int, size: int, start: int, stop: int) -> bool:
-    return lanes[size + lane] >= min(RUNAWAY_GROWTH * lanes[start + lane], lanes[stop + lane])
-
-
-def measured_rates(lanes: Pointer, _: Pointer, __: Pointer, used: int) -> None:
-    """With load interaction: the growth in one real block, from its highest cycle round to that cycle again.
-
-    No lane ends in it, so that a step past the end still has a rate to interpolate by.
-    """
-    for lane in range(used):
-        lanes[at.START_A + lane], lanes[at.START_C + lane] = lanes[at.A + lane], lanes[at.C + lane]
-        lanes[at.TIP_A + at.EDGE + lane] = lanes[at.TIP_C + at.EDGE + lane] = lanes[at.RAN_AWAY + lane] = 0.0
-    for _block in range(1 + word(lanes, at.WARM_UP)):
-        for lane in range(used):
-            lanes[at.POSITION + lane] = 0.0
-        run(lanes, at.RUN_BLOCK, used)
-        for lane in range(used):
-            # A warm-up block that ran away leaves a zone that would all but stop the next, so its own rate stands.
-            counts = not lanes[at.RAN_AWAY + lane]
-            of_a = _runs_away(lanes, lane, at.A, at.START_A, at.A_STOP)
-            lanes[at.RAN_AWAY + lane] = of_a or _runs_away(lanes, lane, at.C, at.START_C, at.C_STOP)
-            _take_rate(lanes, lane, at.TIP_A, at.A, at.START_A, counts)
-            _take_rate(lanes, lane, at.TIP_C, at.C, at.START_C, counts)
-    apply_geometry(lanes, used)

@@ -28,6 +28,11 @@ def _end_lanes(lanes: Pointer, used: int, high: float, low: float, end: float) -
 
 
 @formula
+def has_second_tip(lanes: Pointer) -> bool:
+    return (word(lanes, at.TWO_TIPS) | word(lanes, at.TWO_FACES)) != 0
+
+
+@formula
 def _load_tip(lanes: Pointer, used: int, tip: int, high: float, low: float, end: float) -> bool:
     """Give a tip its K for this cycle. Says whether a lane ends, which is cheap to see while its rows are at hand."""
     size, unit, stop = (at.A, at.UNIT_K_A, at.A_STOP) if tip == at.TIP_A else (at.C, at.UNIT_K_C, at.C_STOP)
@@ -49,6 +54,18 @@ def _load_tip(lanes: Pointer, used: int, tip: int, high: float, low: float, end:
 
 
 @formula
+def load_tips(lanes: Pointer, used: int, high: float, low: float, end: float) -> bool:
+    """Says whether this cycle ends a lane whose position is before `end`."""
+    ending = _load_tip(lanes, used, at.TIP_A, high, low, end)
+    if word(lanes, at.TWO_FACES):
+        for lane in range(used):
+            lanes[at.C + lane] = lanes[at.A + lane]
+    if has_second_tip(lanes):
+        ending |= _load_tip(lanes, used, at.TIP_C, high, low, end)
+    return ending
+
+
+@formula
 def _find_rate(lanes: Pointer, used: int, tip: int, unit: int, end: float) -> None:
     if word(lanes, at.UNDERLOADS):
         base_min = lanes[at.BASE_MIN]
@@ -61,44 +78,65 @@ def _find_rate(lanes: Pointer, used: int, tip: int, unit: int, end: float) -> No
 
 
 @formula
-def _growth(lanes: Pointer, lane: int, tip: int) -> float:
+def find_rates(lanes: Pointer, used: int, end: float) -> None:
+    """The rates of the loaded tips. Of a through crack's two faces, the faster one grows it."""
+    _find_rate(lanes, used, at.TIP_A, at.UNIT_K_A, end)
+    if has_second_tip(lanes):
+        _find_rate(lanes, used, at.TIP_C, at.UNIT_K_C, end)
+    if word(lanes, at.TWO_FACES):
+        for lane in range(used):
+            front = lanes[at.TIP_A + at.RATE + lane] * lanes[at.TIP_A + at.FACTOR + lane]
+            back = lanes[at.TIP_C + at.RATE + lane] * lanes[at.TIP_C + at.FACTOR + lane]
+            for tip in (at.TIP_A, at.TIP_C):
+                lanes[tip + at.RATE + lane], lanes[tip + at.FACTOR + lane] = larger(front, back), 1.0
+
+
+@formula
+def rates_of_cycle(lanes: Pointer, used: int, high: float, low: float, end: float) -> None:
+    """End the lanes that this cycle breaks, and find the rates of the others whose position is before `end`."""
+    apply_geometry(lanes, used)
+    for _ in range(2):
+        if not load_tips(lanes, used, high, low, end):
+            break
+        _end_lanes(lanes, used, high, low, end)
+    find_rates(lanes, used, end)
+
+
+@formula
+def growth_of(lanes: Pointer, lane: int, tip: int) -> float:
     return smaller(lanes[tip + at.RATE + lane] * lanes[tip + at.FACTOR + lane] * lanes[at.RATE_FACTOR + lane], 1e100)
 
 
 @formula
-def _advance(lanes: Pointer, lane: int, end: float, stride: float, two_tips: bool) -> None:
-    cycles = larger(smaller(end - lanes[at.POSITION + lane], stride), 0.0)
-    lanes[at.A + lane] = smaller(lanes[at.A + lane] + cycles * _growth(lanes, lane, at.TIP_A), lanes[at.A_STOP + lane])
+def advance(lanes: Pointer, lane: int, cycles: float, weight: float, two_tips: bool) -> None:
+    """Count `cycles`, each of which does the growth of `weight` cycles."""
+    a = lanes[at.A + lane] + cycles * weight * growth_of(lanes, lane, at.TIP_A)
+    lanes[at.A + lane] = smaller(a, lanes[at.A_STOP + lane])
     if two_tips:
-        c = lanes[at.C + lane] + cycles * _growth(lanes, lane, at.TIP_C)
+        c = lanes[at.C + lane] + cycles * weight * growth_of(lanes, lane, at.TIP_C)
         lanes[at.C + lane] = smaller(c, lanes[at.C_STOP + lane])
     lanes[at.CYCLES + lane] += cycles
     lanes[at.POSITION + lane] += cycles
 
 
 @formula
+def cycles_before(lanes: Pointer, lane: int, end: float, most: float) -> float:
+    return larger(smaller(end - lanes[at.POSITION + lane], most), 0.0)
+
+
+@formula
 def apply_cycle(lanes: Pointer, used: int, high: float, low: float, end: float, strides: bool) -> None:
     """Apply a cycle to each lane whose position is before `end`. A part that breaks does not complete it."""
-    apply_geometry(lanes, used)
-    for _ in range(2):
-        ending = _load_tip(lanes, used, at.TIP_A, high, low, end)
-        if word(lanes, at.TWO_TIPS):
-            ending |= _load_tip(lanes, used, at.TIP_C, high, low, end)
-        if not ending or word(lanes, at.MEASURING):
-            break
-        _end_lanes(lanes, used, high, low, end)
-    _find_rate(lanes, used, at.TIP_A, at.UNIT_K_A, end)
-    if word(lanes, at.TWO_TIPS):
-        _find_rate(lanes, used, at.TIP_C, at.UNIT_K_C, end)
+    rates_of_cycle(lanes, used, high, low, end)
     if strides:
         for lane in range(used):
-            of_a = _growth(lanes, lane, at.TIP_A) / lanes[at.A + lane]
-            share = larger(of_a, _growth(lanes, lane, at.TIP_C) / lanes[at.C + lane])
+            of_a = growth_of(lanes, lane, at.TIP_A) / lanes[at.A + lane]
+            share = larger(of_a, growth_of(lanes, lane, at.TIP_C) / lanes[at.C + lane])
             stride = smaller(STRIDE_GROWTH / share, lanes[at.CYCLE_LIMIT + lane] - lanes[at.CYCLES + lane])
-            _advance(lanes, lane, end, larger(np.floor(stride), 1.0), True)
+            advance(lanes, lane, cycles_before(lanes, lane, end, larger(np.floor(stride), 1.0)), 1.0, True)
     elif word(lanes, at.TWO_TIPS):
         for lane in range(used):
-            _advance(lanes, lane, end, 1.0, True)
+            advance(lanes, lane, cycles_before(lanes, lane, end, 1.0), 1.0, True)
     else:
         for lane in range(used):
-            _advance(lanes, lane, end, 1.0, False)
+            advance(lanes, lane, cycles_before(lanes, lane, end, 1.0), 1.0, False)

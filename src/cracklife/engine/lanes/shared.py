@@ -63,8 +63,9 @@ def toughness_used(lanes: Pointer, lane: int, high: float, low: float) -> float:
 
 @formula
 def yield_used(lanes: Pointer, lane: int, high: float, low: float) -> float:
-    """The tension on the gross section over the yield strength."""
-    return larger(k_range(lanes, lane, lanes[at.PER_YIELD + lane], high, low)[0], 0.0)
+    """The cycle's load over the limit load of the uncracked section, in the worse direction."""
+    highest, lowest = k_range(lanes, lane, 1.0, high, low)
+    return larger(larger(highest * lanes[at.PER_YIELD + lane], -lowest * lanes[at.PER_REVERSED_YIELD + lane]), 0.0)
 
 
 @formula
@@ -83,11 +84,11 @@ def store_sample(lanes: Pointer, lane: int, samples: Array, rows: Any, state_row
 
 
 @formula
-def record(lanes: Pointer, cycles: float, a: float, c: float) -> None:
+def record(lanes: Pointer, lane: int, cycles: float, a: float, c: float) -> None:
     length = word(lanes, at.TRACE_LENGTH)
     if length < word(lanes, at.TRACE_ROOM):
-        point = shifted(table_at(lanes, at.TRACE), 3 * length)
-        point[0], point[1], point[2] = cycles, a, c
+        point = shifted(table_at(lanes, at.TRACE), 4 * length)
+        point[0], point[1], point[2], point[3] = lanes[at.SAMPLE + lane], cycles, a, c
         lanes[at.TRACE_LENGTH] = from_bits(length + 1)
         lanes[at.TRACE_MARK] = a * c * TRACE_SPACING
 

@@ -1,5 +1,6 @@
 """The block of cycles that every loading comes down to."""
 
+import hashlib
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -52,6 +53,11 @@ class Pattern:
     def packed(self) -> Array:
         """Rows of max, min, count and the running count, as the kernels read them."""
         return np.column_stack([self.max, self.min, self.count, np.cumsum(self.count)])
+
+    @cached_property
+    def digest(self) -> bytes:
+        """Equal for equal patterns, also on another machine."""
+        return hashlib.sha256(self.packed.tobytes()).digest()
 
 
 ONE_CYCLE = Pattern(np.ones(1), np.ones(1), np.ones(1))

@@ -15,6 +15,7 @@ from cracklife.analyses.criticality.answer import (
 )
 from cracklife.files.mesh_writer import write_vtu
 from cracklife.report.view import Axis, Chart, Export, Fact, Series, Sheet, Trace, View
+from cracklife.report.views.mechanics import mechanics_of
 from cracklife.units import AREA, BLOCKS, CYCLES, FLIGHTS, HOURS, LENGTH, NUMBER, STRESS
 
 SOURCES = (
@@ -216,6 +217,6 @@ def view(answer: CriticalityAnswer) -> View:
         charts=list(_charts(answer)),
         sheets=list(_sheets(answer)),
         exports=[] if facets is None else [Export("origins.vtu", partial(write_vtu, results=facets))],
-        method=[MODEL, METHODS[answer.method], _accuracy(answer)],
+        method=[MODEL, *mechanics_of(answer.model), METHODS[answer.method], _accuracy(answer)],
         sources=[*SOURCES, *answer.model.sources],
     )

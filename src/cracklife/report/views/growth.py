@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from cracklife.analyses.growth import CrackPoint, GrowthAnswer
 from cracklife.engine.outcome import EndReason
 from cracklife.report.view import Axis, Chart, Fact, Series, Sheet, Trace, View
+from cracklife.report.views.mechanics import mechanics_of
 from cracklife.units import BLOCKS, CYCLES, FLIGHTS, HOURS, INTENSITY, LENGTH, parse_unit
 
 _METHODS = {
@@ -19,8 +20,6 @@ _METHODS = {
 
 def view(answer: GrowthAnswer) -> View:
     model = answer.model
-    retardation = f", with {model.retardation} retardation" if model.retardation else ""
-    tips = " Depth and length grow independently, each by the K at its own tip." if model.part_through else ""
     return View(
         facts=list(_facts(answer)),
         charts=[_growth_chart(answer), *_strength_chart(answer)],
@@ -30,7 +29,7 @@ def view(answer: GrowthAnswer) -> View:
             *_asked("lives", "Size at each life", answer.lives, model.part_through),
         ],
         method=[
-            f"Linear-elastic growth by the {model.law} law in the {model.geometry} geometry{retardation}.{tips}",
+            *mechanics_of(model),
             _METHODS[answer.method],
         ],
         sources=model.sources,

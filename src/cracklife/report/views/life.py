@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from cracklife.analyses.life.answer import Comparison, LifeAnswer, LifeFailure, LifeQuantile
 from cracklife.report.view import Axis, Chart, Fact, Series, Sheet, Trace, View
+from cracklife.report.views.mechanics import mechanics_of
 from cracklife.report.wording import number_text
 from cracklife.units import CYCLES, LENGTH, parse_unit
 
@@ -205,16 +206,14 @@ def _sheets(answer: LifeAnswer) -> Iterator[Sheet]:
 
 
 def _method(answer: LifeAnswer) -> Iterator[str]:
-    model = answer.model
-    retardation = f", with {model.retardation} retardation" if model.retardation else ""
-    yield f"Linear-elastic growth by the {model.law} law in the {model.geometry} geometry{retardation}."
+    yield from mechanics_of(answer.model)
     if not answer.median_crack.inputs:
         yield "No input is random, so one crack was grown."
     elif answer.tail_samples:
         yield from (METHODS["sobol"], f"{TAIL} It took {answer.tail_samples:,} more samples.")
     else:
         yield METHODS[answer.method]
-    yield f"Every interval allows for a relative error of {answer.life_tolerance:g} in a computed life. {SCOPE}"
+    yield f"Every interval allows for a relative error of {answer.life_tolerance:.2g} in a computed life. {SCOPE}"
 
 
 def view(answer: LifeAnswer) -> View:

@@ -6,6 +6,7 @@ import numpy as np
 
 from cracklife.analyses.random_load.answer import DiffusionAnswer, OrderQuantile, RandomLoadAnswer, RiskCurve
 from cracklife.report.view import Axis, Chart, Fact, Series, Sheet, Trace, View
+from cracklife.report.views.mechanics import mechanics_of
 from cracklife.units import AREA, BLOCKS, CYCLES, LENGTH
 
 LIFE = Axis("Life", CYCLES)
@@ -144,6 +145,10 @@ def view(answer: RandomLoadAnswer) -> View:
         facts=list(_facts(answer)),
         charts=list(_charts(answer)),
         sheets=list(_sheets(answer)),
-        method=[FIRST_PASSAGE[answer.first_passage.method], *([DIFFUSION] if answer.diffusion else [])],
+        method=[
+            *mechanics_of(answer.model),
+            FIRST_PASSAGE[answer.first_passage.method],
+            *([DIFFUSION] if answer.diffusion else []),
+        ],
         sources=list(dict.fromkeys([SOURCE, *answer.model.sources])),
     )

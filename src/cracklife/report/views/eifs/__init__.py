@@ -8,6 +8,7 @@ from cracklife.analyses.eifs.answer import EifsAnswer, Flaws
 from cracklife.report.view import Fact, Snippet, View
 from cracklife.report.views.eifs.charts import charts
 from cracklife.report.views.eifs.sheets import level_name, sheets
+from cracklife.report.views.mechanics import mechanics_of
 from cracklife.units import LENGTH, parse_unit
 
 _INVERSE = "The equivalent initial flaw is the one whose growth alone, by this law in this geometry, takes the life."
@@ -80,6 +81,11 @@ def view(answer: EifsAnswer) -> View:
         charts=list(charts(answer)),
         sheets=list(sheets(answer)),
         snippets=pasted,
-        method=[_INVERSE, _METHODS[answer.method], *([_KITAGAWA] if answer.kitagawa else [])],
+        method=[
+            *mechanics_of(answer.model),
+            _INVERSE,
+            _METHODS[answer.method],
+            *([_KITAGAWA] if answer.kitagawa else []),
+        ],
         sources=[_SOURCE, *answer.model.sources],
     )

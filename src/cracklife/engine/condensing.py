@@ -1,0 +1,195 @@
+"""Condensing a long block into a short one that all the samples of an analysis share.
+
+The block is sketched by its peaks and by a few of its other cycles, whose weights are then fitted so that the short
+block gives the long block's growth at points along the paths of typical cracks. The short block runs through the same
+laws, overloads and ends as any other, so any input may differ from sample to sample.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from cracklife.engine.growth import grow, skips_blocks
+from cracklife.engine.lanes import layout as at
+from cracklife.engine.model import Condensed, Model
+from cracklife.engine.outcome import EndReason
+from cracklife.engine.stage import Stage
+from cracklife.mechanics.kernels.intrinsics import LANES
+from cracklife.mechanics.loads.weighted import WeightedCycles, every_cycle, likely_damage, sketch
+from cracklife.schema.kinds import Array
+
+FEWEST_SLICES, REFINEMENT, LEAST_SAVING = 48, 3, 5
+# The rest of the slices are shared out without the law, so that cracks unlike the typical ones are served too.
+MEASURED_SHARE = 0.8
+# A life must hold this many slices, or the place of each within the block would show in it.
+SLICES_IN_A_LIFE = 300
+# Below this many blocks in the usual life, fitting would cost more than it saves.
+SHORTEST_USUAL_LIFE = 0.25
+FITTED_CRACKS, POINTS_PER_CRACK, FITTING_ROUNDS = 64, 2, 3
+# How firmly the weights are held to the sketch's, whose error is random but which holds for any law.
+STIFFNESS = 3e-4
+DIRECTIONS, PROBE, LEAST_WEIGHT, LARGE_MISS = 6, 0.05, 0.1, 0.005
+CHECKED_CRACKS, COVERED_SHARE = 64, 0.9
+FEWEST_TYPICAL = 16
+_NO_GROWTH = 1e-200
+
+
+@dataclass(frozen=True)
+class _Points:
+    """At most one lane-full of cracks of one stage."""
+
+    stage: Stage
+    a: Array
+    c: Array
+
+    def rates(self, cycles: WeightedCycles, tables: Mapping[int, Array] = {}, rows: Mapping[int, Array] = {}) -> Array:
+        """The mean rates, by tip and crack."""
+        program = self.stage.steady_program(cycles)
+        for slot, table in tables.items():
+            program.set_table(slot, table)
+        outputs = (at.TIP_A + at.MEAN_RATE, at.TIP_C + at.MEAN_RATE)[: 1 + self.stage.geometry.part_through]
+        return program.evaluate(at.MEAN_RATES, {at.A: self.a, at.C: self.c, **rows}, outputs)
+
+    def shares_by_row(self, cycles: WeightedCycles) -> Array:
+        """Each row's share (a column) in the growth of each tip of each crack."""
+        so_far = np.zeros((len(cycles), 2, LANES))
+        tips = len(self.rates(cycles, {at.ROW_GROWTH: so_far}))
+        by_tip = so_far[:, :tips, : len(self.a)].reshape(len(cycles), -1).T
+        return np.diff(by_tip, prepend=0) / np.maximum(by_tip[:, -1:], _NO_GROWTH)
+
+    def measured(self, rough: WeightedCycles) -> tuple[Array, Array]:
+        """The rates in the long block, and each of its rows' share in the growth, summed over the cracks."""
+        cycles, guess = every_cycle(self.stage.ordered), self.rates(rough)[0] * self.stage.block.cycles
+        so_far, factor = np.zeros(len(cycles)), np.where(guess > 0, 1 / np.maximum(guess, _NO_GROWTH), 0.0)
+        rates = self.rates(cycles, {at.ROW_SUMS: so_far}, {at.SUM_FACTOR: factor})
+        return rates, np.maximum(np.diff(so_far, prepend=0), 0)
+
+
+def _points_on_paths(cracks: Model, lives: Array) -> Iterator[_Points]:
+    """Points spread over each crack's life, more of them late, where the crack is found and fails."""
+    which = np.tile(np.arange(len(lives)), POINTS_PER_CRACK)
+    left = ((np.arange(len(which)) + 0.5) / len(which)) ** 1.5
+    cracks = cracks.samples(which)
+    ends = grow(cracks.with_values({"loading.cycle_limit": (1 - left) * lives[which]}))
+    for through in np.unique(ends.through):
+        members = np.flatnonzero((ends.through == through) & ends.ended_by(EndReason.CYCLE_LIMIT))
+        for first in range(0, len(members), LANES):
+            chosen = members[first : first + LANES]
+            model = cracks.samples(chosen)
+            geometry = model.geometry.continued() if through and model.geometry.part_through else model.geometry
+            yield _Points(Stage(model, geometry), ends.a[chosen], ends.c[chosen])
+
+
+def _fitted(cycles: WeightedCycles, points: list[_Points], true_rates: list[Array]) -> tuple[WeightedCycles, float]:
+    """The weights after a few Gauss-Newton steps, and the mean error that is left.
+
+    They move only in the directions that change the rates most. Under retardation one row's growth changes that of
+    the rows after it, so the slopes along those directions are measured.
+    """
+    true = np.concatenate([rates.ravel() for rates in true_rates])
+    # A tip counts by its share in the crack's growth, so one that all but stands still does not.
+    growth = [rates / [each.a, each.c][: len(rates)] for each, rates in zip(points, true_rates, strict=True)]
+    counts = np.concatenate([(of / np.maximum(of.sum(axis=0), _NO_GROWTH)).ravel() for of in growth])
+    counts /= counts.sum()
+
+    def changed(change: Array) -> WeightedCycles:
+        return replace(cycles, weight=cycles.weight * np.maximum(1 + change, LEAST_WEIGHT))
+
+    def misses(change: Array) -> Array:
+        found = np.concatenate([each.rates(changed(change)).ravel() for each in points])
+        return np.log((found + _NO_GROWTH) / (true + _NO_GROWTH)).clip(-1, 1)
+
+    is_free = cycles.share > 0
+    shares = np.concatenate([each.shares_by_row(cycles) for each in points]) * is_free * np.sqrt(counts)[:, None]
+    # Each direction changes the weights by 100%, in the root of their mean square.
+    directions = (np.linalg.eigh(shares @ shares.T)[1][:, -DIRECTIONS:].T @ shares).T
+    directions /= np.maximum(np.linalg.norm(directions, axis=0), _NO_GROWTH) / np.sqrt(is_free.sum())
+    place, miss = np.zeros(directions.shape[1]), misses(np.zeros(len(cycles)))
+    slopes = np.transpose([(misses(PROBE * direction) - miss) / PROBE for direction in directions.T])
+    best = place, miss
+    for _ in range(FITTING_ROUNDS):
+        # Huber's weights: next to the threshold or to fracture a few points miss by far more than the rest.
+        weighted = slopes.T * (counts / np.maximum(np.abs(miss) / LARGE_MISS, 1))
+        matrix = weighted @ slopes + STIFFNESS * np.eye(len(place))
+        place = place - np.linalg.solve(matrix, weighted @ miss + STIFFNESS * place)
+        miss = misses(directions @ place)
+        best = min(best, (place, miss), key=lambda tried: np.abs(tried[1]) @ counts)
+    return changed(directions @ best[0]), float(abs(best[1] @ counts))
+
+
+def _chained(stage: Stage, blocks: list[WeightedCycles]) -> Condensed | None:
+    chain = None
+    for cycles in reversed(blocks):
+        shortest = SLICES_IN_A_LIFE / max(int(np.count_nonzero(cycles.share)), 1) * stage.block.cycles
+        chain = Condensed(stage.block.pattern.digest, stage.is_retarded, cycles, shortest, chain)
+    return chain
+
+
+def _sketches(stage: Stage, measured: Array | None = None) -> Iterator[WeightedCycles]:
+    """From the coarsest up to the finest that still saves work. `measured` is each row's share in the growth."""
+    geometry, retardation, pattern = stage.geometry, stage.model.loading.interaction, stage.ordered
+    reversible = geometry.may_close or (geometry.part_through and geometry.continued().may_close)
+    underloads = retardation is not None and not retardation.forgets_at_peak
+    damage = likely_damage(pattern, reversible=reversible)
+    if measured is not None:
+        damage += MEASURED_SHARE * (measured / measured.sum() / pattern.count - damage)
+    slices = FEWEST_SLICES
+    while LEAST_SAVING * slices <= stage.rows:
+        yield sketch(pattern, damage, slices, reversible=reversible, underloads=underloads)
+        slices *= REFINEMENT
+
+
+def _difference(lives: Array, finer: Array) -> float:
+    """The relative difference that covers most lives. The others have jumped from one peak to the next."""
+    with np.errstate(invalid="ignore", divide="ignore"):
+        gaps = np.where(lives == finer, 0.0, np.abs(lives / finer - 1))
+    return float(np.quantile(np.nan_to_num(gaps, nan=1.0, posinf=1.0), COVERED_SHARE))
+
+
+def _typical(cracks: Model, lives: tuple[float, float]) -> tuple[Any, Array]:
+    """The samples whose lives lie in this range, or else all that have a life, and those lives."""
+    cycles = grow(cracks).cycles
+    has_life = (cycles > 0) & np.isfinite(cycles)
+    in_range = has_life & (cycles >= lives[0]) & (cycles <= lives[1])
+    which = np.flatnonzero(in_range if in_range.sum() >= FEWEST_TYPICAL else has_life)
+    return which, cycles[which]
+
+
+def _shortest_within(checked: Model, chain: Condensed | None, left: list[float], tolerance: float) -> Condensed | None:
+    """Each block's error is its distance from the next finer one, and what the fit `left` in that."""
+    lives = grow(replace(checked, condensed=chain)).cycles
+    for left_in_finer in [*left[1:], 0.0]:
+        assert chain is not None
+        finer = grow(replace(checked, condensed=chain.finer)).cycles
+        if (error := _difference(lives, finer) + left_in_finer) <= tolerance:
+            return replace(chain, error=error)
+        chain, lives = chain.finer, finer
+    return None
+
+
+def condensed(model: Model, cracks: Model, tolerance: float, lives: tuple[float, float] = (0.0, np.inf)) -> Model:
+    """`model` with the shortest block that gives lives within `tolerance`; with its own if no block saves work.
+
+    `cracks` is the same model with some hundred samples, in no order, that span those to come. Of these, the ones
+    whose `lives` lie in the given range are used: half to fit the weights, and half to measure the error.
+    """
+    model, cracks = replace(model, condensed=None), replace(cracks, condensed=None).spread_out()
+    stage = Stage(cracks, cracks.geometry)
+    if stage.is_constant or not skips_blocks(cracks) or (rough := next(_sketches(stage), None)) is None:
+        return model
+    # The coarsest block will do to choose the cracks and to place points on their paths, however short their lives.
+    sketched = replace(cracks, condensed=Condensed(stage.block.pattern.digest, stage.is_retarded, rough, 0.0, None))
+    which, cycles = _typical(sketched, lives)
+    if not which.size or np.median(cycles) < SHORTEST_USUAL_LIFE * stage.block.cycles:
+        return model
+    fitted = np.resize(np.arange(0, len(which), 2), FITTED_CRACKS)
+    points = list(_points_on_paths(sketched.samples(which[fitted]), cycles[fitted]))
+    measured = [each.measured(rough) for each in points]
+    if not np.any(by_row := np.sum([shares for _, shares in measured], axis=0)):
+        return model
+    fits = [_fitted(each, points, [rates for rates, _ in measured]) for each in _sketches(stage, by_row)]
+    chain = _chained(stage, [each for each, _ in fits])
+    checked = cracks.samples(which[1::2][:CHECKED_CRACKS] if len(which) > 1 else which)
+    return replace(model, condensed=_shortest_within(checked, chain, [left for _, left in fits], tolerance))
