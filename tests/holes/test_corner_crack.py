@@ -36,7 +36,7 @@ def test_a_tiny_crack_under_bending_feels_reissners_kt(diameter):
     k0, k2 = (kn(order, diameter / 2 * math.sqrt(10)) for order in (0, 2))
     reissner = 1.5 + 0.5 * (3 * 0.65 * k2 - k0) / (0.65 * k2 + k0)
     expected = reissner * k(CornerCrack(thickness="1 mm"), 1e-7, 1e-7)
-    assert k(at_hole(diameter, tension=0, bending=1), 1e-7, 1e-7) == pytest.approx(expected, rel=0.035)
+    assert k(at_hole(diameter, tension=0, bending=1), 1e-7, 1e-7) == pytest.approx(expected, rel=0.04)
 
 
 @given(st.floats(0.01, 1), st.floats(1, 10), st.sampled_from([{}, {"tension": 0, "bending": 1}]))

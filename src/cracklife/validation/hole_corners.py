@@ -22,8 +22,6 @@ SOLID_ELEMENTS = (
     (4.8, 1.6, 0.127, 0.254, 1.5785, 1.0622),
 )
 _TOO_HIGH = "K is too high for some corner cracks at holes, above all deep ones in a narrow strip: lives are too short."
-    "K is too high for some corner cracks at holes, above all deep ones in a narrow strip, so lives are short."
-)
 
 
 @dataclass(frozen=True)
