@@ -120,10 +120,22 @@ def test_plane_components_from_fields_of_their_own(tmp_path):
     assert facets.largest.value == pytest.approx(50 + 50)
 
 
-@pytest.mark.parametrize("name", ["part.vtk", "part.msh", "part.dat", "part.avs"])
+@pytest.mark.parametrize(
+    "name", [f"part.{suffix}" for suffix in ["vtk", "msh", "dat", "avs", "xdmf", "med", "exo", "h5m", "hmf"]]
+)
 def test_other_formats(tmp_path, name):
-    facets = facets_of(tmp_path, cube(stress=7.0), name)
+    facets = facets_of(tmp_path, cube(SOLIDS["tetra"], stress=7.0), name)
     assert (facets.areas.sum(), facets.largest.value.max()) == pytest.approx((6, 7))
+
+
+def test_xdmf_with_mixed_cells(tmp_path):
+    cells = [("vertex", [[0]]), ("line", [[0, 1]]), *SOLIDS["collapsed"]]
+    assert facets_of(tmp_path, cube(cells), "part.xdmf").areas.sum() == pytest.approx(6)
+
+
+def test_ply(tmp_path):
+    facets = facets_of(tmp_path, cube([("quad", np.array([[0, 1, 2, 3]], np.int32))], stress=7.0), "part.ply")
+    assert (facets.areas.sum(), facets.largest.value.max()) == pytest.approx((1, 7))
 
 
 def test_sets_of_nodes_of_elements_and_of_gmsh(tmp_path):

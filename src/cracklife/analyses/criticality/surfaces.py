@@ -108,6 +108,13 @@ def _path_as_text(given: Any) -> Any:
     return str(given) if isinstance(given, PurePath) else given
 
 
+def _checked_step(given: Any) -> Any:
+    is_number = isinstance(given, int | np.integer) and not isinstance(given, bool) and given >= 1
+    if not (is_number or given is None or given == "last"):
+        raise ValueError('must be the number of a step, counted from 1, or "last"')
+    return int(given) if is_number else given
+
+
 class MeshSurface(Section):
     """The free surface of a solid mesh, or a shell mesh, with the stress of one linear load case."""
 
@@ -117,7 +124,9 @@ class MeshSurface(Section):
     field: str | None = None
     """The name of the stress field, on nodes or elements. A scalar is taken as the largest principal stress."""
     components: tuple[Component, ...] | dict[Component, str] | None = None
-    """The order of the components in `field`; or without `field`, the name of a scalar field for each component."""
+    """The order of the components in `field`, if the file does not name them; or without `field`, a field for each."""
+    step: Annotated[int | Literal["last"] | None, BeforeValidator(_checked_step)] = None
+    """Which step of the result to use, counted from 1, or "last". A field with several steps needs it."""
     length_unit: Annotated[str, Unit(LENGTH)]
     """The unit of the coordinates."""
     stress_unit: Annotated[str, Unit(STRESS)]

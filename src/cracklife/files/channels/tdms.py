@@ -12,7 +12,8 @@ from cracklife.files.channels.channel import EXTRA, Channel, reading, unit_text
 from cracklife.schema.kinds import Array
 
 # npTDMS only logs it, and goes on, when data are cut short or when it cannot apply a scale.
-_LOGGERS = [logging.getLogger(f"nptdms.{name}") for name in ("reader", "tdms_segment", "base_segment", "scaling")]
+_MODULES = ("reader", "tdms_segment", "base_segment", "scaling", "types")
+_LOGGERS = [logging.getLogger(f"nptdms.{name}") for name in _MODULES]
 
 
 @contextmanager
@@ -22,7 +23,8 @@ def _opened(path: Path) -> Iterator[tuple[Any, list[str]]]:
     complaints: list[str] = []
 
     def gather(record: logging.LogRecord) -> bool:
-        if record.levelno >= logging.WARNING:
+        # `types` only notes letters that are not UTF-8, which change no number.
+        if record.levelno >= logging.WARNING and record.name != "nptdms.types":
             complaints.append(record.getMessage())
         return False
 

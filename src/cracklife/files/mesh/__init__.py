@@ -1,0 +1,95 @@
+"""Reading the surface of a finite-element result."""
+
+import hashlib
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from cracklife.analyses.criticality.facets import Facets
+from cracklife.analyses.criticality.surfaces import MeshSurface
+from cracklife.errors import InputError, import_extra
+from cracklife.files.mesh.faces import Surface, surface_of
+from cracklife.files.mesh.fields import stress_and_sets
+from cracklife.files.mesh.formats import format_of, reading
+from cracklife.files.mesh.model import CORNERS, Mask, Mesh
+from cracklife.files.mesh.stress import facet_stresses, without_blank_nodes
+from cracklife.files.source import find_file
+from cracklife.units import parse_unit
+
+
+def _digest(paths: Iterable[Path]) -> str:
+    digest = hashlib.sha256()
+    for path in paths:
+        with path.open("rb") as file:
+            hashlib.file_digest(file, lambda: digest)
+    return digest.hexdigest()
+
+
+def _checked(mesh: Mesh, length_scale: float) -> Mesh:
+    """The mesh with three coordinates in mm, and with elements that lie on its nodes."""
+    given = np.asarray(mesh.points, float)
+    if given.ndim != 2 or not given.size or not np.isfinite(given).all():
+        raise InputError("has no nodes, or coordinates that are not finite; export it again")
+    for block in mesh.blocks:
+        if block.nodes.dtype.kind not in "iu" or block.nodes.shape[1] < CORNERS.get(block.shape, 0):
+            raise ValueError(f"its {block.shape} elements do not list all their corners")
+        if block.nodes.size and (block.nodes.min() < 0 or block.nodes.max() >= len(given)):
+            raise InputError("has elements on nodes that it does not hold; export it again")
+    points = np.zeros((len(given), 3))
+    points[:, : given.shape[1]] = given * length_scale
+    return replace(mesh, points=points)
+
+
+def _sets(mesh: Mesh, surface: Surface) -> dict[str, Mask]:
+    """A face is in a set of nodes if all its corners are, and in a set of elements if its element is."""
+    sets = {name: np.asarray(nodes[surface.face_corners].all(axis=1)) for name, nodes in mesh.node_sets.items()}
+    for name, elements in mesh.element_sets.items():
+        facets = elements[surface.owners] | elements[surface.covers]
+        if facets.any() or name not in sets:
+            sets[name] = facets
+    return sets
+
+
+def _described(kind: str, surface: Surface) -> str:
+    text = f"{kind}: {'the free surface of a solid mesh' if surface.is_solid else 'a shell mesh'}"
+    divided = f" on {surface.face_count:,} faces" if len(surface.corners) > surface.face_count else ""
+    return f"{text}, {len(surface.corners):,} facets{divided}"
+
+
+def _facets(section: MeshSurface, path: Path) -> Facets:
+    import_extra("meshio", "fe")  # It writes origins.vtu, and should be missed before the run and not after it.
+    kind, read = format_of(path)
+    with reading(kind):
+        mesh = _checked(read(path), parse_unit(section.length_unit))
+        digest = _digest([path, *mesh.other_files])
+        field, mesh = stress_and_sets(mesh, section)
+    mesh = without_blank_nodes(mesh, field)
+    surface = surface_of(mesh)
+    (largest, smallest), cautions = facet_stresses(field, parse_unit(section.stress_unit), surface)
+    is_used = np.bincount(surface.corners.ravel(), minlength=len(surface.points)) > 0
+    return Facets(
+        surface.points[is_used],
+        (np.cumsum(is_used, dtype=np.int32) - 1)[surface.corners],
+        largest,
+        smallest,
+        sets=_sets(mesh, surface),
+        is_solid=surface.is_solid,
+        source=section.file,
+        sha256=digest,
+        read_as=(_described(kind, surface), field.description),
+        cautions=tuple(f"{section.file} {caution}" for caution in (*mesh.cautions, *surface.cautions, *cautions)),
+    )
+
+
+def read_facets(surface: MeshSurface, folder: str | Path = ".") -> Facets:
+    """The facets of a surface's file, in mm and MPa."""
+    path = find_file(surface.file, folder)
+    try:
+        return _facets(surface, path)
+    except InputError as error:
+        raise InputError(
+            replace(fault, field=fault.field or "file", message=f"{surface.file}: {fault.message}")
+            for fault in error.faults
+        ) from None

@@ -1,0 +1,168 @@
+"""The principal stresses on the facets of a mesh, from a scalar or tensor field on its nodes or elements."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cracklife.analyses.criticality.facets import PrincipalStress, corner_mean
+from cracklife.errors import Fault, InputError
+from cracklife.files.mesh.components import OTHER_ORDERS, VTK_ORDER, symmetric
+from cracklife.files.mesh.faces import Surface
+from cracklife.files.mesh.model import CORNERS, Block, Indices, Location, Mesh
+from cracklife.files.mesh.surface_checks import position_text
+from cracklife.schema.kinds import Array
+
+TENSORS_AT_ONCE = 200_000
+HIGHEST_TENSORS = 1000
+NOTED_ORDER_EFFECT = 0.01
+# A first Piola–Kirchhoff stress is unsymmetric by about the rotation, in radians.
+MAX_ASYMMETRY = 0.05
+BLANK_SHARE = 0.9
+
+
+@dataclass(frozen=True, eq=False)
+class StressField:
+    """A stress, a row for each node or element. A scalar has no `components`."""
+
+    values: Array
+    components: Sequence[str]
+    location: Location
+    step: str = ""
+    is_order_assumed: bool = False
+    cautions: Sequence[str] = ()
+
+    @property
+    def is_nodal(self) -> bool:
+        return self.location != "elements"
+
+    @property
+    def description(self) -> str:
+        order = ", ".join(component or "unused" for component in self.components)
+        kind = f"a tensor ({order})" if self.components else "the largest principal stress"
+        return f"stress read as {kind} on the {self.location}" + (f", {self.step}" if self.step else "")
+
+
+def _principal(values: Array, components: Sequence[str]) -> Array:
+    """The largest and the smallest principal stress, as two columns."""
+    if not components:
+        return np.repeat(values, 2, axis=1)
+    found = []
+    for part in np.array_split(values, len(values) // TENSORS_AT_ONCE + 1):
+        tensors = np.zeros((len(part), 3, 3))
+        for name, column in zip(components, part.T, strict=True):
+            share = 0.5 if name[0] != name[1] and name[::-1] in components else 1.0
+            row, place = map("xyz".index, symmetric(name))
+            tensors[:, row, place] += share * column
+        found.append(np.linalg.eigvalsh(tensors, "U")[:, [2, 0]])
+    return np.concatenate(found)
+
+
+def _at_surface(field: StressField, surface: Surface) -> tuple[Indices, Array, list[str]]:
+    """The nodes that the surface needs, or the element of each facet; the stresses there; and their components."""
+    used = np.array([column for column, name in enumerate(field.components) if name] or [0])
+    if field.is_nodal:
+        rows = np.flatnonzero(np.bincount(np.append(surface.owner_corners, surface.corners)))
+        values = surface.at_points(field.values)[np.ix_(rows, used)].astype(float)
+    else:
+        rows = surface.owners
+        values = field.values[np.ix_(rows, used)].astype(float)
+    if (gaps := np.flatnonzero(~np.isfinite(values).all(axis=1))).size:
+        point = surface.points[rows[gaps[0]] if field.is_nodal else surface.corners[gaps[0], 0]]
+        where = f"{'node' if field.is_nodal else 'element'} {rows[gaps[0]]} (counted from 0), at {position_text(point)}"
+        fix = "export it for all elements at the surface"
+        raise InputError(Fault("field", f"is missing or not finite at {where}; {fix}"))
+    components = [name for name in field.components if name]
+    columns = dict(zip(components, values.T, strict=False))
+    for name in ("xy", "yz", "xz"):
+        if name in columns and name[::-1] in columns:
+            gap = np.abs(columns[name] - columns[name[::-1]]).max()
+            if gap > MAX_ASYMMETRY * np.abs(values).max():
+                problem = f"is no symmetric tensor, as its {name} and {name[::-1]} differ by up to {gap:.3g}"
+                raise InputError(Fault("field", f"{problem}; export the Cauchy stress, row by row"))
+    return rows, values, components
+
+
+def _order_cautions(values: Array) -> Iterator[str]:
+    """Many programs write six components to a VTK file in an order of their own."""
+    highest = values[np.argsort(-np.abs(values).max(axis=1))[:HIGHEST_TENSORS]]
+    taken = _principal(highest, VTK_ORDER)
+    change = max(np.abs(_principal(highest, order) - taken).max() for order in OTHER_ORDERS)
+    if change > NOTED_ORDER_EFFECT * (peak := np.abs(taken).max()):
+        yield (
+            f"does not name the components of its stress, so they are taken in VTK's order ({', '.join(VTK_ORDER)}). "
+            f"The orders of other programs would change the stresses by up to {100 * change / peak:.0f}% "
+            "of their peak; state the order in `surface.components`."
+        )
+
+
+def _cautions(field: StressField, surface: Surface, values: Array) -> Iterator[str]:
+    yield from field.cautions
+    if field.is_order_assumed:
+        yield from _order_cautions(values)
+    if surface.is_solid and not field.is_nodal:
+        yield (
+            "gives stress by element, which holds half an element below the surface and is too low at a notch; use "
+            "nodal stress where you can."
+        )
+    missing = [name for name in VTK_ORDER if name not in map(symmetric, field.components)]
+    if surface.is_solid and field.components and missing:
+        yield (
+            f"is a solid mesh, but its stress is read without {', '.join(missing)}. These are taken as zero, so the "
+            "life may be too long; give all six components."
+        )
+
+
+def without_blank_nodes(mesh: Mesh, field: StressField) -> Mesh:
+    """Some programs, such as Ansys, give stresses at corners only. Their elements then count by their corners."""
+    higher = [block for block in mesh.blocks if block.nodes.shape[1] > CORNERS.get(block.shape, np.inf)]
+    if not field.is_nodal or not higher:
+        return mesh
+    is_blank = ((field.values == 0) | np.isnan(field.values)).all(axis=1)
+    is_corner = np.zeros(len(mesh.points), bool)
+    for block in higher:
+        is_corner[block.corners] = True
+
+    def is_blank_between_corners(block: Block) -> bool:
+        nodes = block.nodes[~is_blank[block.corners].all(axis=1)]
+        between = nodes[~is_corner[nodes]]
+        return bool(between.size and is_blank[between].mean() > BLANK_SHARE)
+
+    blank = list(filter(is_blank_between_corners, higher))
+    if not blank:
+        return mesh
+    caution = "gives no stress, or zero, at its mid-side nodes; only the corners of those elements are used."
+    blocks = [replace(block, nodes=block.corners) if block in blank else block for block in mesh.blocks]
+    return replace(mesh, blocks=blocks, cautions=[*mesh.cautions, caution])
+
+
+def _with_changes(value: Array, on_nodes: Array, corners: Indices, nearby: Indices, points: Array) -> PrincipalStress:
+    around, rows = on_nodes[nearby], np.arange(len(value))
+    low, high = nearby[rows, around.argmin(axis=1)], nearby[rows, around.argmax(axis=1)]
+    distance = np.linalg.norm(points[high] - points[low], axis=1)
+    gradient = (on_nodes[high] - on_nodes[low]) / np.maximum(distance, 1e-300)
+    return PrincipalStress(value, np.ptp(on_nodes[corners], axis=1), gradient)
+
+
+def facet_stresses(field: StressField, scale: float, surface: Surface) -> tuple[list[PrincipalStress], list[str]]:
+    """The largest and the smallest principal stress, times `scale`; and the cautions about them."""
+    rows, values, components = _at_surface(field, surface)
+    principal = scale * _principal(values, components)
+    on_nodes, nearby = np.zeros((len(surface.points), 2)), surface.owner_corners
+    if field.is_nodal:
+        on_nodes[rows] = principal
+        corners, on_facets = surface.corners, corner_mean(on_nodes, surface.corners)
+        if len(corners) > surface.face_count:
+            nearby = np.hstack([nearby, corners])
+    else:
+        # Element values say nothing of the change within an element, so their means at the nodes stand in.
+        corners, on_facets = surface.face_corners, principal
+        places, node_count = surface.place_of[nearby], len(surface.place_of)
+        counts = np.maximum(np.bincount(places.ravel(), minlength=node_count), 1)
+        for side in range(2):
+            totals = np.bincount(places.ravel(), np.repeat(on_facets[:, side], places.shape[1]), node_count)
+            on_nodes[:node_count, side] = (totals / counts)[surface.place_of]
+    stresses = [
+        _with_changes(on_facets[:, side].copy(), on_nodes[:, side], corners, nearby, surface.points) for side in (0, 1)
+    ]
+    return stresses, list(_cautions(field, surface, values))
