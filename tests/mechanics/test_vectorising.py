@@ -5,11 +5,16 @@ from building import FORMAN, HARTMAN_SCHIJVE, NASGRO, PARIS, PLATE, WALKER, mode
 
 import cracklife
 from cracklife.engine.lanes import layout as at
+from cracklife.files import prepare
 from cracklife.mechanics.geometries import GEOMETRIES
 from cracklife.mechanics.kernels.lanes import lane_function
 
 
 def formulas():
+    rate_table = prepare(cracklife.Material(name="7010-T7651-table")).law
+    yield rate_table.bound(35.0).formula, at.LAW_INPUTS, at.LAW_OUTPUT
+    beta_table = prepare(cracklife.BetaTable(data={"a [mm]": list(range(300)), "beta": [1] * 300}))
+    yield beta_table.bound().formula, at.GEOMETRY_INPUTS, at.GEOMETRY_OUTPUT
     for law in (PARIS, WALKER, FORMAN, NASGRO, HARTMAN_SCHIJVE):
         yield model(law).material.law.bound(35.0).formula, at.LAW_INPUTS, at.LAW_OUTPUT
     for shape in GEOMETRIES.values():
@@ -25,7 +30,7 @@ def formulas():
 
 
 @pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="LLVM weighs vectors differently elsewhere")
-def test_every_formula_without_a_table_vectorises(tmp_path, monkeypatch):
+def test_every_formula_vectorises(tmp_path, monkeypatch):
     # Code that comes from the cache cannot be inspected.
     monkeypatch.setenv("CRACKLIFE_CACHE_DIR", str(tmp_path))
     code = {formula.__name__: lane_function.__wrapped__(formula, *rows).inspect_llvm() for formula, *rows in formulas()}

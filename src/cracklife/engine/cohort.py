@@ -23,9 +23,11 @@ SKIPPING_TOLERANCE = 2e-5
 # A sum over many levels has as many kinks, each too small to be worth a step of its own.
 MANY_LEVELS_TOLERANCE = 1e-6
 # A condensed block has an error of its own, beside which this is small.
-CONDENSED_TOLERANCE, CONDENSED_STEP = 1e-4, 0.5
+CONDENSED_TOLERANCE, CONDENSED_STEP = 3e-4, 1.0
 # Where the rate has jumps or kinks, a step's true error can be many times its estimate.
 ROUGH_TOLERANCE_SHARE, FINEST_TOLERANCE = 0.01, 1e-10
+# In octaves of size a block: faster growth goes cycle by cycle.
+FASTEST_BLOCK, FASTEST_CONDENSED_BLOCK = 0.05, 0.25
 FIRST_BLOCKS = 8
 # A kernel returns after about this many rows of the spectrum, so that Ctrl-C is heard.
 ROWS_PER_CALL = 2**19
@@ -150,7 +152,7 @@ class Cohort:
         if not stage.is_smooth:
             tolerance, longest = max(tolerance * ROUGH_TOLERANCE_SHARE, FINEST_TOLERANCE), ROUGH_STEP
         if self.model.short_block is not None:
-            tolerance, longest = max(tolerance, CONDENSED_TOLERANCE), CONDENSED_STEP
+            tolerance, longest = max(tolerance, CONDENSED_TOLERANCE), min(stage.geometry.longest_step, CONDENSED_STEP)
         elif stage.has_many_levels and not stage.is_smooth:
             tolerance = max(tolerance, MANY_LEVELS_TOLERANCE)
         if self.points is not None:
@@ -160,7 +162,8 @@ class Cohort:
     def _by_size(self, stage: Stage, program: Program) -> None:
         before = self.state[at.CYCLES].copy()
         block = 0.0 if stage.is_constant or self.averaged else stage.block.cycles
-        self._call(stage, program, grow_by_size, {row: self.state[row] for row in _CRACK}, *self._steps(stage), block)
+        fastest = FASTEST_BLOCK if self.model.short_block is None else FASTEST_CONDENSED_BLOCK
+        self._call(stage, program, grow_by_size, {row: self.state[row] for row in _CRACK}, *self._steps(stage), block, fastest)
         for row in _OVERLOADS if stage.is_retarded else ():
             self.state[row][self.state[at.CYCLES] > before] = 0.0
 

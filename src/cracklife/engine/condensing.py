@@ -7,6 +7,7 @@ laws, overloads and ends as any other, so any input may differ from sample to sa
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ from cracklife.mechanics.kernels.intrinsics import LANES
 from cracklife.mechanics.loads.weighted import WeightedCycles, every_cycle, likely_damage, sketch
 from cracklife.schema.kinds import Array
 
-FEWEST_SLICES, REFINEMENT, LEAST_SAVING = 48, 3, 5
+FEWEST_SLICES, REFINEMENT, LEAST_SAVING = 48, 4, 5
 # The rest of the slices are shared out without the law, so that cracks unlike the typical ones are served too.
 MEASURED_SHARE = 0.8
 # A life must hold this many slices, or the place of each within the block would show in it.
@@ -119,26 +120,15 @@ def _fitted(cycles: WeightedCycles, points: list[_Points], true_rates: list[Arra
     return changed(directions @ best[0]), float(abs(best[1] @ counts))
 
 
-def _chained(stage: Stage, blocks: list[WeightedCycles]) -> Condensed | None:
-    chain = None
-    for cycles in reversed(blocks):
-        shortest = SLICES_IN_A_LIFE / max(int(np.count_nonzero(cycles.share)), 1) * stage.block.cycles
-        chain = Condensed(stage.block.pattern.digest, stage.is_retarded, cycles, shortest, chain)
-    return chain
-
-
-def _sketches(stage: Stage, measured: Array | None = None) -> Iterator[WeightedCycles]:
-    """From the coarsest up to the finest that still saves work. `measured` is each row's share in the growth."""
+def _sketch(stage: Stage, slices: int, measured: Array | None = None) -> WeightedCycles:
+    """`measured` is each row's share in the growth."""
     geometry, retardation, pattern = stage.geometry, stage.model.loading.interaction, stage.ordered
     reversible = geometry.may_close or (geometry.part_through and geometry.continued().may_close)
     underloads = retardation is not None and not retardation.forgets_at_peak
     damage = likely_damage(pattern, reversible=reversible)
     if measured is not None:
         damage += MEASURED_SHARE * (measured / measured.sum() / pattern.count - damage)
-    slices = FEWEST_SLICES
-    while LEAST_SAVING * slices <= stage.rows:
-        yield sketch(pattern, damage, slices, reversible=reversible, underloads=underloads)
-        slices *= REFINEMENT
+    return sketch(pattern, damage, slices, reversible=reversible, underloads=underloads)
 
 
 def _difference(lives: Array, finer: Array) -> float:
@@ -157,18 +147,6 @@ def _typical(cracks: Model, lives: tuple[float, float]) -> tuple[Any, Array]:
     return which, cycles[which]
 
 
-def _shortest_within(checked: Model, chain: Condensed | None, left: list[float], tolerance: float) -> Condensed | None:
-    """Each block's error is its distance from the next finer one, and what the fit `left` in that."""
-    lives = grow(replace(checked, condensed=chain)).cycles
-    for left_in_finer in [*left[1:], 0.0]:
-        assert chain is not None
-        finer = grow(replace(checked, condensed=chain.finer)).cycles
-        if (error := _difference(lives, finer) + left_in_finer) <= tolerance:
-            return replace(chain, error=error)
-        chain, lives = chain.finer, finer
-    return None
-
-
 def condensed(model: Model, cracks: Model, tolerance: float, lives: tuple[float, float] = (0.0, np.inf)) -> Model:
     """`model` with the shortest block that gives lives within `tolerance`; with its own if no block saves work.
 
@@ -177,10 +155,12 @@ def condensed(model: Model, cracks: Model, tolerance: float, lives: tuple[float,
     """
     model, cracks = replace(model, condensed=None), replace(cracks, condensed=None).spread_out()
     stage = Stage(cracks, cracks.geometry)
-    if stage.is_constant or not skips_blocks(cracks) or (rough := next(_sketches(stage), None)) is None:
+    most_slices = stage.rows / LEAST_SAVING
+    if most_slices < FEWEST_SLICES or not skips_blocks(cracks):
         return model
     # The coarsest block will do to choose the cracks and to place points on their paths, however short their lives.
-    sketched = replace(cracks, condensed=Condensed(stage.block.pattern.digest, stage.is_retarded, rough, 0.0, None))
+    rough, digest = _sketch(stage, FEWEST_SLICES), stage.block.pattern.digest
+    sketched = replace(cracks, condensed=Condensed(digest, stage.is_retarded, rough, 0.0, None))
     which, cycles = _typical(sketched, lives)
     if not which.size or np.median(cycles) < SHORTEST_USUAL_LIFE * stage.block.cycles:
         return model
@@ -189,7 +169,25 @@ def condensed(model: Model, cracks: Model, tolerance: float, lives: tuple[float,
     measured = [each.measured(rough) for each in points]
     if not np.any(by_row := np.sum([shares for _, shares in measured], axis=0)):
         return model
-    fits = [_fitted(each, points, [rates for rates, _ in measured]) for each in _sketches(stage, by_row)]
-    chain = _chained(stage, [each for each, _ in fits])
     checked = cracks.samples(which[1::2][:CHECKED_CRACKS] if len(which) > 1 else which)
-    return replace(model, condensed=_shortest_within(checked, chain, [left for _, left in fits], tolerance))
+
+    @cache
+    def block_of(slices: int) -> Condensed | None:
+        """With the mean error that its fit left."""
+        if slices > most_slices:
+            return None
+        block, left = _fitted(_sketch(stage, slices, by_row), points, [rates for rates, _ in measured])
+        shortest = SLICES_IN_A_LIFE / slices * stage.block.cycles
+        return Condensed(digest, stage.is_retarded, block, shortest, block_of(REFINEMENT * slices), left)
+
+    @cache
+    def lives_with(slices: int) -> Array:
+        return grow(replace(checked, condensed=block_of(slices))).cycles
+
+    slices = FEWEST_SLICES
+    while (block := block_of(slices)) is not None:
+        error = _difference(lives_with(slices), lives_with(REFINEMENT * slices)) + (block.finer.error if block.finer else 0)
+        if error <= tolerance:
+            return replace(model, condensed=replace(block, error=error))
+        slices *= 2
+    return model

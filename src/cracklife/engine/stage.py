@@ -181,8 +181,8 @@ class Stage:
             _set_sum(program, levels, samples)
             program.set_rows({at.LEVELS_FACTOR: factor})
         if (knots := self.geometry.knots()).size:
-            program.set_table(at.KNOTS, np.concatenate([[-np.inf], np.log2(knots), [np.inf]]))
-            program.set_words({at.KNOT_COUNT: knots.size + 2})
+            program.set_table(at.KNOTS, np.append(np.log2(knots), np.inf))
+            program.set_words({at.KNOT_COUNT: knots.size + 1})
         return program
 
 

@@ -1,8 +1,8 @@
 """Seeded standard normal points, in independent replicates that any worker can draw by itself."""
 
-import math
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, reduce
+from operator import xor
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,20 +15,38 @@ _INDEX_BITS = 16
 LARGEST_REPLICATE = 2**_INDEX_BITS
 _DIGITS = 52
 Digits = NDArray[np.int64]
+# Joe and Kuo's polynomials and first direction numbers for dimensions 2 to 12. They spare most runs the import of
+# scipy.stats, which takes longer than the sampling.
+_JOE_AND_KUO = {
+    3: (1,), 7: (1, 3), 11: (1, 3, 1), 13: (1, 1, 1), 19: (1, 1, 3, 3), 25: (1, 3, 5, 13), 37: (1, 1, 5, 5, 17),
+    41: (1, 1, 5, 5, 5), 47: (1, 1, 7, 11, 19), 55: (1, 1, 5, 1, 1), 59: (1, 1, 1, 3, 11),
+}  # fmt: skip
+
+
+def _direction_numbers(polynomial: int, first: tuple[int, ...]) -> list[int]:
+    """Sobol's recurrence, from the coefficients of a primitive polynomial as the bits of a number."""
+    degree, numbers = len(first), list(first)
+    while len(numbers) < _INDEX_BITS:
+        terms = [numbers[-back] << back for back in range(1, degree + 1) if polynomial >> (degree - back) & 1]
+        numbers.append(reduce(xor, terms, numbers[-degree]))
+    return numbers
+
+
+def _as_digits(numbers: Digits) -> Digits:
+    return (numbers[:, :, None] >> np.arange(_INDEX_BITS)[::-1]) & 1
 
 
 @cache
 def _directions(dimensions: int) -> Digits:
     """The binary digits of Sobol's direction numbers, by dimension, number and digit (the leading one first)."""
-    if dimensions <= 2:  # The identity and Pascal's triangle, which spare the slow import.
-        pascal = [[math.comb(number, digit) % 2 for digit in range(_INDEX_BITS)] for number in range(_INDEX_BITS)]
-        return np.array([np.eye(_INDEX_BITS), pascal], np.int64)[:dimensions]
+    if dimensions <= len(_JOE_AND_KUO) + 1:
+        odd = [[1] * _INDEX_BITS, *(_direction_numbers(*entry) for entry in _JOE_AND_KUO.items())]
+        return _as_digits(np.array(odd[:dimensions], np.int64) << np.arange(_INDEX_BITS)[::-1])
     from scipy.stats import qmc
 
     points = qmc.Sobol(dimensions, scramble=False).random(LARGEST_REPLICATE) * LARGEST_REPLICATE
     # SciPy counts in Gray code, in which point 2^(k+1) − 1 is direction number k itself.
-    numbers = points[2 ** np.arange(1, _INDEX_BITS + 1) - 1].T.astype(np.int64)
-    return (numbers[:, :, None] >> np.arange(_INDEX_BITS)[::-1]) & 1
+    return _as_digits(points[2 ** np.arange(1, _INDEX_BITS + 1) - 1].T.astype(np.int64))
 
 
 def _scrambled_sobol(dimensions: int, size: int, rng: np.random.Generator) -> Array:

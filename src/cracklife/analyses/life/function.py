@@ -19,14 +19,14 @@ from cracklife.schema.kinds import Array
 # The relative error of a life that intervals allow for.
 INTEGRATION_ERROR = 1e-4
 SKIPPING_ERROR = 2e-3
-CONDENSING_TOLERANCE, TYPICAL_PARTS = 5e-3, 160
+CONDENSING_TOLERANCE, TYPICAL_PARTS = 6e-3, 160
 # The engine's own limit, which an earlier stop must not pass.
 LONGEST_STOP = 1e9
 # Rough costs, in lives under constant amplitude.
 COST_OF_A_CYCLE = 0.02
 COST_OF_A_LEVEL = 20.0  # At one tip, for a law whose rate must be summed over the levels at every step.
 COST_OF_TWO_TIPS = 4.0  # A part-through crack's cycle over a through crack's.
-COST_OF_A_WEIGHTED_CYCLE = 4.0  # Over a plain cycle's, and raised so that such a run takes a few seconds in all.
+BLOCKS_RUN_WHEN_CONDENSED = 200  # Several times the truth, so that such a run takes a few seconds in all.
 BLOCKS_RUN_WHEN_SKIPPING = 60
 BLOCKS_RUN_AT_THE_END = 10
 
@@ -104,7 +104,7 @@ class LifeFunction:
         block, law = model.loading.block(), model.material.law
         if block.cycles == 1:
             return 1.0
-        rows = Stage(model, model.geometry).rows * (1 if model.short_block is None else COST_OF_A_WEIGHTED_CYCLE)
+        rows = Stage(model, model.geometry).rows
         if skips_blocks(model) and model.loading.interaction is None and model.short_block is None:
             tips = 2 if model.geometry.part_through else 1
             levels = tips * len(block.pattern.levels.count) if law is None or law.power is None else 0
@@ -112,6 +112,6 @@ class LifeFunction:
         life = grow(model.with_values({"loading.skip_blocks": True})).cycles[0]
         blocks = life / block.cycles if np.isfinite(life) else BLOCKS_RUN_WHEN_SKIPPING
         if skips_blocks(model):
-            blocks = min(blocks, BLOCKS_RUN_WHEN_SKIPPING)
+            blocks = min(blocks, BLOCKS_RUN_WHEN_SKIPPING) if model.short_block is None else BLOCKS_RUN_WHEN_CONDENSED
         shape = COST_OF_TWO_TIPS if model.geometry.part_through else 1
         return max(COST_OF_A_CYCLE * shape * rows * blocks, 1.0)

@@ -19,6 +19,8 @@ SURVEY_SAMPLES = 2**14
 # A probability is in the tail where the body would hold fewer failures than this.
 HITS_OF_GIVEN_SAMPLES, HITS_OF_DEFAULT_SAMPLES = 1000, 4000
 LARGEST_TAIL = 0.05
+# Where lives are slow and samples few, the tail gets more than the body, since it holds the safe life.
+AMPLE_TAIL_SAMPLES = 2**13
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ class Plan:
     sobol: bool = True
     rare: float = 0.0
     """Probabilities below this go to importance sampling."""
+    least_in_tail: int = 0
 
     @classmethod
     def of(cls, simulation: LifeSimulation, function: LifeFunction) -> "Plan":
@@ -42,7 +45,8 @@ class Plan:
             return cls(False, samples, simulation.seed, sobol=method == "sobol")
         hits = HITS_OF_GIVEN_SAMPLES if simulation.samples else HITS_OF_DEFAULT_SAMPLES
         rare = min(hits / samples, LARGEST_TAIL) if method is None else LARGEST_TAIL
-        return cls(False, samples, simulation.seed, rare=rare)
+        least_in_tail = 0 if simulation.samples else min(2 * samples, AMPLE_TAIL_SAMPLES)
+        return cls(False, samples, simulation.seed, rare=rare, least_in_tail=least_in_tail)
 
     def light(self, function: LifeFunction) -> "Plan":
         """A cheaper plan, for the body alone."""
@@ -62,7 +66,7 @@ class Plan:
         body = sampled_distribution(function, self.samples, self.seed, sobol=self.sobol)
         if not self.rare:
             return replace(body, lacks_tail=True)
-        return with_tail(body, function, self.seed, self.rare, probabilities, lives)
+        return with_tail(body, function, self.seed, self.rare, probabilities, lives, self.least_in_tail)
 
     def surveyed(self, found: LifeDistribution, function: LifeFunction) -> tuple[Cracks, tuple[str, ...]]:
         """A fair sample and the engine's warnings for it; the nodes of an exact method are no such thing."""

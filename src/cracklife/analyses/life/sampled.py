@@ -94,6 +94,7 @@ def with_tail(
     rare: float,
     probabilities: Sequence[float],
     lives: Sequence[float],
+    least: int = 0,
 ) -> LifeDistribution:
     """`body` with its lives below the quantile `rare` from importance sampling, if any question lies there."""
     start = float(np.nextafter(body.band.quantile(rare).value, -np.inf))
@@ -106,7 +107,7 @@ def with_tail(
     tail = tail_of(search, start, probability=probability, level=life)
     if tail is None:
         return body
-    tail_samples = min(max(samples // 2, FEWEST_TAIL_SAMPLES), MOST_TAIL_SAMPLES)
+    tail_samples = min(max(samples // 2, least, FEWEST_TAIL_SAMPLES), MOST_TAIL_SAMPLES)
     sets = replicates(function.joint.dimensions + 1, tail_samples, seed, stream=(_TAIL,))
     done = spread(partial(_weigh, function, tail.mixture), _tasks(sets), "Sampling the tail")
     band = tail_band(tail, [tally for task in done for tally in task])

@@ -7,13 +7,13 @@ import math
 from typing import Any
 
 import numpy as np
+from numba import carray
 
 from cracklife.engine.lanes import layout as at
 from cracklife.engine.lanes.shared import load_sample, padded, record, store_sample, table_at, word
 from cracklife.engine.lanes.trial_step import LAST, end_ratios, try_step
 from cracklife.mechanics.kernels.compiler import formula, kernel
-from cracklife.mechanics.kernels.intrinsics import LANES, Pointer, pointer_to, shifted
-from cracklife.mechanics.kernels.lookup import segment_of
+from cracklife.mechanics.kernels.intrinsics import LANES, Pointer, pointer_to
 from cracklife.mechanics.kernels.vector_math import exp2, larger, log2, smaller
 from cracklife.schema.kinds import Array
 
@@ -26,8 +26,10 @@ MOST_TRIALS = 1e6
 LARGEST_MARGIN = 4.0
 # A further step would cost about as much as the blocks by which the hand-over may miss its aim.
 BLOCKS_SHORT, BLOCKS_LEEWAY = 5.0, 4.0
-# In octaves a block: growth faster than the first is never integrated, and below the second one block is nothing.
-FASTEST_BLOCK, SLOWEST_BLOCK = 0.05, 1e-7
+# In octaves. Past the end a block grows the crack without bound, and so would the leeway.
+MOST_LEEWAY = 0.75
+# In octaves a block: below this, one block is nothing.
+SLOWEST_BLOCK = 1e-7
 _GOES_ON, _ENDS, _HANDS_OVER, _ARRESTS, _BREAKS_DOWN, _IDLE = map(float, range(6))
 
 
@@ -53,7 +55,7 @@ def _distance_to_end(margin: float, slope: float, step: float, beyond: float, ma
 
 
 @formula
-def _judge(lanes: Pointer, lane: int, tolerance: float, first: float, longest: float, block: float) -> None:
+def _judge(lanes: Pointer, lane: int, tolerance: float, first: float, longest: float, block: float, fastest: float) -> None:
     """Take or refuse the trial step, and choose the next. Written as selections, so that it vectorises."""
     step, error, before = lanes[at.STEP + lane], lanes[at.TRIAL_ERROR + lane], lanes[at.MARGIN + lane]
     life, life_slope = lanes[at.TRIAL_LIFE + lane], lanes[at.LIFE_SLOPES + LAST + lane]
@@ -63,7 +65,7 @@ def _judge(lanes: Pointer, lane: int, tolerance: float, first: float, longest: f
     per_block = block / life_slope
     by_blocks = per_block > SLOWEST_BLOCK
     margin = lanes[at.TRIAL_MARGIN + lane]
-    short_margin = larger(margin + BLOCKS_SHORT * per_block, log2(per_block / FASTEST_BLOCK))
+    short_margin = larger(margin + BLOCKS_SHORT * per_block, log2(per_block / fastest))
     margin = smaller(short_margin if by_blocks else margin, LARGEST_MARGIN)
     slope = 1.0 if starts else (margin - before) / step
     beyond = lanes[at.OVERSHOT_BY + lane] - step
@@ -71,7 +73,7 @@ def _judge(lanes: Pointer, lane: int, tolerance: float, first: float, longest: f
     near = (larger(abs(to_end), abs(margin) / 2) <= 100 * tolerance) & (
         abs(to_end) * life_slope <= 5 * tolerance * life
     )
-    near = abs(margin) < BLOCKS_LEEWAY * per_block if by_blocks else near
+    near = abs(margin) < smaller(BLOCKS_LEEWAY * per_block, MOST_LEEWAY) if by_blocks else near
 
     shortest = IMPATIENT_STEP if rejections > PATIENCE else SMALLEST_STEP
     accurate = ((error <= 1) | (step <= shortest)) & (not stalls)
@@ -125,11 +127,11 @@ def _carry_slopes(lanes: Pointer, used: int, block: float) -> None:
 
 @formula
 def _stop_at_knots(lanes: Pointer, used: int) -> None:
-    knots, count = table_at(lanes, at.KNOTS), word(lanes, at.KNOT_COUNT)
+    knots = carray(table_at(lanes, at.KNOTS), word(lanes, at.KNOT_COUNT))
     for lane in range(used):
         if lanes[at.VERDICT + lane] == _GOES_ON:
             octave = lanes[at.OCTAVE + lane]
-            following = shifted(knots, 1)[segment_of(octave + SMALLEST_STEP, knots, count)]
+            following = knots[np.searchsorted(knots[:-1], octave + SMALLEST_STEP)]
             lanes[at.STEP + lane] = min(lanes[at.STEP + lane], following - octave)
 
 
@@ -183,9 +185,12 @@ def _close_ranks(lanes: Pointer, used: int, busy: int) -> None:
 
 @kernel
 def grow_by_size(
-    buffer: Array, samples: Array, rows: Any, state_rows: int, tolerance: float, longest: float, block: float
+    buffer: Array, samples: Array, rows: Any, state_rows: int, tolerance: float, longest: float, block: float, fastest: float
 ) -> None:
-    """`block` is the block's cycles where samples go on cycle by cycle, and 0 where they end here."""
+    """`block` is the block's cycles where samples go on cycle by cycle, and 0 where they end here.
+
+    They go on so at the latest when one block grows them by `fastest` octaves.
+    """
     lanes = pointer_to(buffer.ctypes.data)
     is_costly = word(lanes, at.WEIGHTED) != 0
     first = FIRST_STEP_OF_TWO_TIPS if word(lanes, at.TWO_TIPS) else FIRST_STEP
@@ -205,7 +210,7 @@ def grow_by_size(
                 waiting, busy = waiting + 1, busy + 1
         try_step(lanes, used, tolerance, only_starts)
         for lane in range(used):
-            _judge(lanes, lane, tolerance, first, longest, block)
+            _judge(lanes, lane, tolerance, first, longest, block, fastest)
         _carry_slopes(lanes, used, block)
         if word(lanes, at.KNOT_COUNT):
             _stop_at_knots(lanes, used)

@@ -1,16 +1,16 @@
 """A crack whose β is a table."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import cache
 from typing import Any, Literal
 
 import numpy as np
 
 from cracklife.errors import Fault
 from cracklife.mechanics.geometries.base import Geometry, Intensities, root_pi
-from cracklife.mechanics.kernels.compiler import formula
-from cracklife.mechanics.kernels.intrinsics import Pointer
+from cracklife.mechanics.kernels.intrinsics import Pointer, entry
 from cracklife.mechanics.kernels.lanes import Bound
-from cracklife.mechanics.kernels.lookup import segment_of
+from cracklife.mechanics.kernels.lookup import halvings, named, padded_knots, segment_of
 from cracklife.mechanics.kernels.vector_math import larger
 from cracklife.schema import Column, Number, TableSpec, Tabular
 from cracklife.schema.kinds import Array, RandomLength
@@ -18,14 +18,18 @@ from cracklife.schema.tables import rising_faults
 from cracklife.units import LENGTH
 
 
-@formula
-def beta_table(a: float, c: float, row_count: float, table: Pointer) -> Intensities:
-    """The table holds the sizes, then the β of each."""
-    rows = int(row_count)
-    row = segment_of(a, table, rows)
-    weight = larger((a - table[row]) / (table[row + 1] - table[row]), 0.0)
-    k = (table[rows + row] + weight * (table[rows + row + 1] - table[rows + row])) * root_pi(a)
-    return k, k, 1.0
+@cache
+def _beta_table(steps: tuple[int, ...]) -> Callable[..., Intensities]:
+    rows = 2 * steps[0]
+
+    def beta_table(a: float, c: float, first_size: float, table: Pointer) -> Intensities:
+        """The table holds each segment's first size, then each one's β there, then each one's slope."""
+        size = larger(a, first_size)
+        row = segment_of(size, table, 0, steps)
+        k = (entry(table, rows + row) + (size - entry(table, row)) * entry(table, 2 * rows + row)) * root_pi(a)
+        return k, k, 1.0
+
+    return named(beta_table, steps)
 
 
 class BetaTable(Geometry, Tabular):
@@ -47,7 +51,9 @@ class BetaTable(Geometry, Tabular):
         yield from rising_faults(self.table, "a")
 
     def bound(self) -> Bound:
-        return Bound(beta_table, {"row_count": len(self.table)}, np.concatenate([self.table["a"], self.table["beta"]]))
+        a, beta = self.table["a"], self.table["beta"]
+        columns = np.array([a, beta, np.append(np.diff(beta) / np.diff(a), 0)])
+        return Bound(_beta_table(halvings(len(a))), {"first_size": a[0]}, padded_knots(columns).ravel())
 
     def size_limit(self) -> Any:
         return self.table["a"][-1]

@@ -50,6 +50,25 @@ def call(typing: Any, address: Any, rows: Any, constants: Any, table: Any, count
     return types.void(types.int64, *LANE_SIGNATURE.args), generate
 
 
+def _table_scope(builder: Any) -> Any:
+    """LLVM's mark for "tables and rows do not overlap". Without it, no loop that looks up a table is vectorised."""
+    module = builder.module
+    domain = module.add_metadata(["cracklife"])
+    return module.add_metadata([module.add_metadata(["cracklife.table", domain])])
+
+
+@intrinsic
+def entry(typing: Any, table: Any, index: Any) -> Any:
+    """`table[index]`, for a formula's own table."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        value = builder.load(builder.gep(args[0], [args[1]], inbounds=True))
+        value.set_metadata("alias.scope", _table_scope(builder))
+        return value
+
+    return types.float64(_DOUBLES, types.int64), generate
+
+
 def _cell(builder: Any, pointer: Any, lane: Any, row: int) -> Any:
     return builder.gep(pointer, [builder.add(lane, lane.type(row * LANES), flags=["nsw"])], inbounds=True)
 
@@ -63,6 +82,8 @@ def gather(typing: Any, pointer: Any, lane: Any, count: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         loaded = [builder.load(_cell(builder, args[0], args[1], row)) for row in range(values.count)]
+        for value in loaded:
+            value.set_metadata("noalias", _table_scope(builder))
         return context.make_tuple(builder, values, loaded)
 
     return values(_DOUBLES, types.int64, count), generate
@@ -78,7 +99,8 @@ def scatter(typing: Any, pointer: Any, lane: Any, values: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         for row in range(1 if is_single else values.count):
             value = args[2] if is_single else builder.extract_value(args[2], row)
-            builder.store(value, _cell(builder, args[0], args[1], row))
+            stored = builder.store(value, _cell(builder, args[0], args[1], row))
+            stored.set_metadata("noalias", _table_scope(builder))
         return context.get_dummy_value()
 
     return types.void(_DOUBLES, types.int64, values), generate

@@ -2,16 +2,17 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import cache
 from typing import Annotated, Any, Literal
 
 import numpy as np
 
 from cracklife.errors import Fault, InputError
 from cracklife.mechanics.kernels.compiler import formula
-from cracklife.mechanics.kernels.intrinsics import Pointer, shifted
+from cracklife.mechanics.kernels.intrinsics import Pointer, entry
 from cracklife.mechanics.kernels.lanes import Bound
-from cracklife.mechanics.kernels.lookup import segment_of
+from cracklife.mechanics.kernels.lookup import halvings, named, padded_knots, segment_of
 from cracklife.mechanics.kernels.vector_math import exp2, larger, log2, smaller
 from cracklife.mechanics.laws.base import Law
 from cracklife.schema import Column, Number, TableSpec, Tabular, Unit
@@ -23,29 +24,31 @@ HIGHEST_RATIO = 0.99
 _RATIO_HEADER = re.compile(r"(?:.*\br\s*[=_:]?\s*)?([+-]?\d*[.,]?\d+)\)?\s*", re.IGNORECASE)
 
 
-@formula
-def tabulated(a: float, k_max: float, k_min: float, row_count: float, curve_count: float, table: Pointer) -> float:
-    """The table holds each curve's −log2(1 − R), then log2 of each rate, then log2 of K curve by curve."""
-    rows, curves = int(row_count), int(curve_count)
-    k = k_max - larger(k_min, 0.0)
-    place = smaller(larger(-log2(1 - k_min / k_max), table[0]), table[curves - 1])
-    curve = segment_of(place, table, curves)
-    weight = (place - table[curve]) / (table[curve + 1] - table[curve])
-    rates, lower = shifted(table, curves), shifted(table, curves + (1 + curve) * rows)
-    log2_k = log2(k)
-    row, length = 0, rows - 1
-    while length > 1:
-        half = length >> 1
-        row = row + half if _blend(lower, rows, row + half, weight) <= log2_k else row
-        length -= half
-    below, above = _blend(lower, rows, row, weight), _blend(lower, rows, row + 1, weight)
-    rate = exp2(rates[row] + (rates[row + 1] - rates[row]) * (log2_k - below) / (above - below))
-    return 0.0 if (k <= 0) | (log2_k < below) else rate
+@cache
+def _tabulated(curve_steps: tuple[int, ...], row_steps: tuple[int, ...]) -> Callable[..., float]:
+    curves, rows = 2 * curve_steps[0], 2 * row_steps[0] + 1
+    per_gap, rates, first_curve = curves, 2 * curves, 2 * curves + rows
+
+    def tabulated(a: float, k_max: float, k_min: float, lowest: float, highest: float, last_row: float, table: Pointer) -> float:
+        """The table holds each curve's −log2(1 − R) and 1 over its gap to the next, log2 of the rates, then log2 of K."""
+        k = k_max - larger(k_min, 0.0)
+        place = smaller(larger(-log2(1 - k_min / k_max), lowest), highest)
+        curve = segment_of(place, table, 0, curve_steps)
+        weight = (place - entry(table, curve)) * entry(table, per_gap + curve)
+        lower, log2_k, row = first_curve + curve * rows, log2(k), 0
+        for level in range(len(row_steps)):
+            probe = row + row_steps[level]
+            row = probe if (_blend(table, lower + probe, rows, weight) <= log2_k) & (probe < last_row) else row
+        below, above = _blend(table, lower + row, rows, weight), _blend(table, lower + row + 1, rows, weight)
+        rate = exp2(_blend(table, rates + row, 1, (log2_k - below) / (above - below)))
+        return 0.0 if (k <= 0) | (log2_k < below) else rate
+
+    return named(tabulated, curve_steps, row_steps)
 
 
 @formula
-def _blend(lower: Pointer, rows: int, row: int, weight: float) -> float:
-    return lower[row] + weight * (lower[rows + row] - lower[row])
+def _blend(table: Pointer, index: int, to_next: int, weight: float) -> float:
+    return entry(table, index) + weight * (entry(table, index + to_next) - entry(table, index))
 
 
 def _walker_place(ratio: Any) -> Any:
@@ -125,8 +128,11 @@ class RateTable(Law, Tabular):
         top = max(HIGHEST_RATIO, (1 + ratios[-1]) / 2)
         extends = len(ratios) > 1 and ratios[-1] > 0
         log_k = np.vstack([log_k, _extended(ratios, log_k, len(ratios) - 2, top) if extends else log_k[-1]])
-        table = np.concatenate([-np.log2(1 - np.append(ratios, top)), np.log2(self.table["rate"]), log_k.ravel()])
-        return Bound(tabulated, {"row_count": len(self.table), "curve_count": len(log_k)}, table)
+        places, rows = -np.log2(1 - np.append(ratios, top)), len(self.table)
+        by_curve = padded_knots(np.array([places, np.append(1 / np.diff(places), 0)]))
+        by_row = np.pad(np.vstack([np.log2(self.table["rate"]), log_k]), [(0, 0), (0, 2 * halvings(rows)[0] + 1 - rows)])
+        constants = {"lowest": places[0], "highest": places[-1], "last_row": rows - 1}
+        return Bound(_tabulated(halvings(len(places)), halvings(rows)), constants, np.append(by_curve, by_row))
 
     @property
     def threshold_at_zero_ratio(self) -> Any:
