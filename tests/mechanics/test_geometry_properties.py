@@ -127,3 +127,17 @@ def test_the_flags_that_choose_the_fast_paths_tell_the_truth(shape, keys, depth,
 def test_k_rises_where_the_geometry_says_so(shape, keys):
     geometry = built(shape, keys, tension=1)
     assert np.all(np.diff(k_per_load(geometry, np.linspace(0.001, 1, 200) * geometry.size_limit())[0]) > 0)
+
+
+@pytest.mark.parametrize("shape", [shape for shape in PLATES if shape is not cracklife.EmbeddedCrack])
+@given(parts(), st.lists(st.tuples(MULTIPLIER, MULTIPLIER).filter(any), min_size=2, max_size=4), SHARE, SHARE)
+def test_samples_in_one_batch_are_the_same_as_one_by_one(shape, keys, loads, depth, length):
+    singles = [built(shape, keys, tension=tension, bending=bending) for tension, bending in loads]
+    tension, bending = np.array(loads).T
+    batch, (a, c) = (
+        singles[0].model_copy(update={"tension": tension, "bending": bending}),
+        sizes(singles[0], depth, length),
+    )
+    assert values(batch, a, c) == pytest.approx(np.column_stack([values(each, a, c) for each in singles]))
+    assert batch.section_stress() == pytest.approx([each.section_stress() for each in singles])
+    assert batch.has_two_faces == any(each.has_two_faces for each in singles)

@@ -125,6 +125,11 @@ def test_critical_size_from_residual_strength():
     size = optimize.brentq(lambda a: 200 * math.sqrt(math.pi * a / 1000 / math.cos(math.pi * a / 60)) - 35, 1, 29)
     assert critical(tough, plate) == (pytest.approx(size), "fracture")
     assert critical({**tough, "yield_strength": "250 MPa"}, plate) == (pytest.approx(6), "net-section-yield")
+    # An edge crack's ligament carries a moment too: √(x² + (1 − x)²) − x = 200/400.
+    edge = critical(
+        {"toughness": "350 MPa*m^0.5", "yield_strength": "400 MPa"}, {"type": "edge-crack", "width": "60 mm"}
+    )
+    assert edge == (pytest.approx(60 * (1.5 - math.sqrt(1.5))), "net-section-yield")
     # A small semicircular crack is worst at the surface, where Newman and Raju have 1.04 · 1.1/√2.464.
     size = 1000 / math.pi * (35 / 200 / (1.04 * 1.1 / math.sqrt(2.464))) ** 2
     assert critical(tough, {"type": "surface-crack", "thickness": "10 m"}) == (
