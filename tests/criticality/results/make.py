@@ -90,7 +90,12 @@ def gmsh_save(name, version=4.1, is_binary=False, kind="NodeData", steps=None):
     gmsh.option.setNumber("Mesh.MshFileVersion", version)
     gmsh.option.setNumber("Mesh.Binary", is_binary)
     gmsh.option.setNumber("PostProcessing.Binary", is_binary)
-    gmsh.view.write(view, name)
+    is_parametric = "parametric" in name  # Only the writer of meshes saves the parameters of nodes.
+    gmsh.option.setNumber("Mesh.SaveParametric", is_parametric)
+    gmsh.option.setNumber("PostProcessing.SaveMesh", not is_parametric)
+    if is_parametric:
+        gmsh.write(name)
+    gmsh.view.write(view, name, append=is_parametric)
     gmsh.view.remove(view)
 
 
@@ -109,9 +114,6 @@ def with_gmsh():
     gmsh_save("steps.msh", steps=STEPS)
     gmsh.option.setNumber("Mesh.MedFileMinorVersion", 0)  # In MED 4.1, Gmsh fails at the second step.
     gmsh_save("steps.med", steps=STEPS)
-    gmsh.option.setNumber("Mesh.SaveParametric", 1)
-    gmsh_save("part-parametric.msh")
-    gmsh.option.setNumber("Mesh.SaveParametric", 0)
     gmsh.option.setNumber("Mesh.PartitionCreateGhostCells", 1)
     gmsh.model.mesh.partition(2)
     gmsh_save("part-partitioned-2.2.msh", 2.2)
@@ -124,7 +126,7 @@ def with_gmsh():
     gmsh_save("part-quadratic.msh", is_binary=True)
     gmsh_save("part-quadratic.med")
     gmsh_part(2)
-    gmsh_save("part-complete.msh", is_binary=True)
+    gmsh_save("part-complete-parametric.msh", is_binary=True)
     for order in (2, 3):
         gmsh_tube(order)
         gmsh_save(f"tube-{order}.msh", is_binary=True)
