@@ -43,6 +43,14 @@ def test_a_column_can_be_picked_and_given_its_unit():
     assert max(counts_by_range(table, "--column", "left", "--unit", "GPa")) == 9000
 
 
+def test_a_column_can_be_picked_by_number_and_rows_skipped():
+    rows = "".join(f"{time} {load}\n" for time, load in enumerate(SIGNAL))
+    table = written(Path("bare.txt"), f"9 2\n{rows}")
+    assert counts_by_range(table, "--column", "2", "--skip-rows", "1") == {9: 1, 7: 1, 4: 1, 3: 1}
+    assert counts_by_range(table, "--range", "B2:B10") == {9: 1, 7: 1, 4: 1, 3: 1}
+    assert "probably time" in command("count", table, "--column", "1", "--skip-rows", "1").out
+
+
 def test_a_list_of_cycles_and_a_cases_loading_are_counted_too():
     table = written(Path("block.csv"), "max [MPa],min [MPa],count\n100,0,3\n50,10,7\n100,0,2\n")
     case = written(Path("case.toml"), '[loading]\ntype = "cycles"\nfile = "block.csv"\nclip_max = "80 MPa"')

@@ -14,17 +14,21 @@ def _saved(save):
     return stream.getvalue()
 
 
-def xlsx(sheets):
+def xlsx(sheets, **styles):
+    """`styles` are by cell of the last sheet, such as `C8={"number_format": "0%"}`."""
     book = openpyxl.Workbook()
     book.remove(book.active)
     for name, rows in sheets.items():
         sheet = book.create_sheet(name)
         for row in rows:
             sheet.append(row)
+    for cell, style in styles.items():
+        for name, value in style.items():
+            setattr(sheet[cell], name, value)
     return _saved(book.save)
 
 
-def xls(sheets):
+def xls(sheets, **styles):
     book = xlwt.Workbook()
     for name, rows in sheets.items():
         sheet = book.add_sheet(name)
@@ -33,7 +37,8 @@ def xls(sheets):
                 if cell == "#DIV/0!":
                     sheet.row(down).set_cell_error(across, cell)
                 elif cell is not None:
-                    sheet.write(down, across, cell)
+                    style = styles.get(f"{chr(65 + across)}{down + 1}", {})
+                    sheet.write(down, across, cell, xlwt.easyxf(num_format_str=style.get("number_format")))
     return _saved(book.save)
 
 
@@ -55,6 +60,11 @@ def _ods_cell(value):
         # As LibreOffice saves an error.
         cell = table.TableCell(valuetype="string", stringvalue="")
         cell.attributes["urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0", "value-type"] = "error"
+        return cell
+    if isinstance(value, tuple):
+        # A number, and how its format shows it.
+        cell = table.TableCell(valuetype="float", value=value[0])
+        cell.addElement(text.P(text=value[1]))
         return cell
     if not isinstance(value, str):
         return table.TableCell() if value is None else table.TableCell(valuetype="float", value=value)

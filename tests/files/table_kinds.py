@@ -1,5 +1,6 @@
 """Sections that want the tables which the analyses want, without their other checks."""
 
+from cracklife.mechanics.loads import CycleList
 from cracklife.schema import Column, Number, TableSpec, Tabular
 from cracklife.units import CYCLES, INTENSITY, LENGTH, LIVES, LOADS, NUMBER, RATE
 
@@ -10,14 +11,7 @@ class Levels(Tabular):
     unit: str | None = None
 
     def wanted(self):
-        return TableSpec(
-            (
-                Column("max", LEVEL, unit=self.unit),
-                Column("min", LEVEL, unit=self.unit, required=False),
-                Column("count", Number(at_least=0), required=False),
-                Column("R", required=False),
-            )
-        )
+        return CycleList(unit=self.unit).wanted()
 
 
 class Signal(Tabular):

@@ -136,7 +136,8 @@ def test_rate_tables(read, refusal):
 
 def test_the_format_key(read, refusal):
     titled = "Mean range study\n100.5 -28 1\n80 10 1200\n"
-    assert 'file_format = "nasgro"' in refusal(Levels, titled)
+    assert "line 2: column 'range'" in refusal(Levels, titled)
+    assert 'file_format = "nasgro"' in refusal(Levels, titled.replace("study", "study two"))
     assert plain(read(Levels, titled, file_format="nasgro")) == LEVELS
     assert "line 1" in refusal(Levels, titled.partition("\n")[2], file_format="nasgro")
     wrapped = "# a sequence\n0 1 0.2\n0.8 0.1 0.9\n0\n"

@@ -156,9 +156,7 @@ DAMAGED = [
     (Levels, "100,,1\n80,10,20\n60,20,5\n", "line 1: column 'min' is empty"),
     (Levels, "NaN 0 1\n80 10 20\n60 20 5\n", "line 1: column 'max' is 'NaN'"),
     (Levels, "100 0 1\n90 0 1\nmax min count\n80 10 20\n", "line 3: column 'max' is 'max'"),
-    (Levels, CLEAN + CLEAN, "line 4: column 'max' is 'max [MPa]'"),
-    (Levels, "mean amplitude cycles\n50 50 1\n", "has no column 'max'"),
-    (Levels, "# range, mean, count\n50 50 1\n", "has no column 'max'"),
+    (Levels, CLEAN + CLEAN.replace("MPa", "ksi"), "line 4: column 'max' is 'max [ksi]'"),
     (Levels, "min load max load\n0 50\n", "line 1: has more words than the rows"),
     (Levels, "lo,hi,times\n0,50,1\n", "has no column 'max'; the headers are 'lo', 'hi', 'times'"),
     (Levels, "max,min,max\n1,0,2\n", "may both be 'max'"),
@@ -238,7 +236,6 @@ def test_the_table_says_how_it_was_read(read):
         "min from 'Smin (ksi)', in ksi",
         "count from 'Cycles', in cycles",
         "not used: 'Note'",
-        "skipped 1 empty or comment row among the data",
     )
     assert table.lines.tolist() == [3, 5]
     assert table.sha256 == hashlib.sha256(text.encode()).hexdigest()

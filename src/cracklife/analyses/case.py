@@ -9,7 +9,7 @@ from cracklife.analyses.answer import Answer
 from cracklife.analyses.plausibility import mistakes_in
 from cracklife.errors import Fault, InputError
 from cracklife.probability.distributions import Family
-from cracklife.schema import RandomInput, Section, random_inputs, sections, with_values
+from cracklife.schema import RandomInput, Section, Tabular, random_inputs, sections, with_values
 from cracklife.units import Quantity
 
 MAX_SAMPLES = 10**9
@@ -51,7 +51,9 @@ class Case(Section):
         faults = list(self._all_faults())
         if faults:
             raise InputError(faults)
-        cautions = [caution for _, section in sections(self) for caution in section.cautions()]
+        tables = (section.table for _, section in sections(self) if isinstance(section, Tabular) and section.has_table)
+        cautions = [warning for table in tables for warning in table.warnings]
+        cautions += [caution for _, section in sections(self) for caution in section.cautions()]
         cautions += mistakes_in(self.at_medians())
         for entry in random_inputs(self):
             if (weight := _impossible_weight(entry)) > NOTED_WEIGHT:

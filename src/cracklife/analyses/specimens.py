@@ -1,11 +1,15 @@
 """The `[tests]` section: a table of fatigue tests, one specimen a row."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from cracklife.schema import Column, Number, TableSpec, Tabular
-from cracklife.units import LIVES, LOADS
+from cracklife.errors import Fault, InputError
+from cracklife.mechanics.loads.pairs import ANY_TWO, PAIRS, WEIGHTS, further_columns, preferred, with_max_and_min
+from cracklife.schema import Column, Number, Table, TableSpec, Tabular
+from cracklife.schema.kinds import Ratio
+from cracklife.units import LIVES, LOADS, NUMBER
 
 SPECIMEN = Column("specimen", kind="text", required=False, aliases=("id", "name", "coupon"))
 MAX = Column("max", Number(LOADS, above=0), required=False, aliases=("smax", "max stress"))
@@ -14,11 +18,55 @@ LIFE = Column("life", Number(LIVES, above=0), aliases=("cycles", "nf"), censors=
 RUNOUT = Column("runout", kind="flag", required=False, aliases=("run-out", "censored", "suspended"))
 
 
+def with_loads(section: Tabular, *columns: Column) -> TableSpec:
+    """Columns that hold MAX and RATIO, with the other ways to give those unless the case goes without one."""
+    if any(mapped.name == "" and name in ("max", "R") for name, mapped in (section.columns or {}).items()):
+        return TableSpec(columns)
+    # A stated R is the nominal one, which rounded loads only come near.
+    pairs = preferred((PAIRS[1], PAIRS[0], *PAIRS[2:]), section.columns)
+    alone = (*((name,) for name in WEIGHTS), ("R",), ())
+    return TableSpec((*columns, *further_columns(LOADS)), alternatives=(*pairs, *alone))
+
+
+def with_max_and_ratio(table: Table, spec: TableSpec) -> Table:
+    """The table with its loads as `max` and `R`, if it has two columns that give them."""
+    solved = with_max_and_min(table, spec.alternatives)
+    if solved is table:
+        return table
+    columns = dict(solved.columns)
+    peak, valley = columns["max"], columns.pop("min")
+    for row in np.flatnonzero((peak <= 0) | (valley >= peak))[:1]:
+        given = f"gives max = {peak[row]:.6g} and min = {valley[row]:.6g} {solved.dimensions['max'].unit}"
+        raise InputError(table.fault(row, f"{given}, but max must be above both 0 and min; check the loads"))
+    columns.setdefault("R", np.round(valley / peak, 12) + 0.0)
+    return replace(solved, columns=columns, dimensions={**solved.dimensions, "R": NUMBER})
+
+
 class Specimens(Tabular):
-    """Test lives: a column `life`, and optionally `specimen`, `max`, `R` and `runout`. A life `>1e7` is a run-out."""
+    """Test lives: a column `life`, and optionally `specimen`, `runout` and the load. A life `>1e7` is a run-out.
+
+    The load is `max`, or any two of `max`, `min`, `amplitude`, `range`, `mean` and `R`.
+    """
+
+    R: Ratio | None = None
+    """The stress ratio of all the tests, for a table with one column of loads."""
 
     def wanted(self) -> TableSpec:
-        return TableSpec((SPECIMEN, MAX, RATIO, LIFE, RUNOUT))
+        return with_loads(self, SPECIMEN, MAX, RATIO, LIFE, RUNOUT)
+
+    def completed(self, table: Table) -> Table:
+        loads = [name for name in (*WEIGHTS, "R") if name in table]
+        if self.R is not None:
+            if "R" in loads or not loads or with_max_and_min(table, PAIRS) is not table:
+                raise InputError(
+                    Fault("R", f"is for a table with one column of loads, unlike {table.source}; delete it")
+                )
+            table = replace(table, columns={**table.columns, "R": np.full(len(table), self.R)})
+        table = with_max_and_ratio(table, self.wanted())
+        if alone := [name for name in WEIGHTS if name in table and name != "max"]:
+            message = f"{table.source} gives each load as its {alone[0]} alone, and a test needs {ANY_TWO}"
+            raise InputError(Fault("R", f"is missing; {message}. Add a column, or set R = -1 for fully reversed tests"))
+        return table
 
     @property
     def names(self) -> tuple[str, ...]:

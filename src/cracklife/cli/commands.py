@@ -79,12 +79,12 @@ def run(
 
 
 @app.command()
-def check(cases: Cases) -> None:
-    """Check cases and their tables without running them."""
+def check(cases: Cases, units: ShownUnits = Units.si) -> None:
+    """Check cases without running them, and show the first rows of each table as understood."""
     with _interruptible():
-        from cracklife.cli import running
+        from cracklife.cli import checking
 
-        running.check(cases)
+        checking.check(cases, units.value)
 
 
 @app.command()
@@ -134,10 +134,13 @@ def schema() -> None:
 def count(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A file of loads, or a case with a [loading].")],
     kind: Annotated[LoadType | None, typer.Option("--type", help="What the file holds; a history by default.")] = None,
-    column: Annotated[str | None, typer.Option(metavar="NAME", help="The header of the signal.")] = None,
+    column: Annotated[str | None, typer.Option(metavar="NAME", help="The signal: a header, channel or number.")] = None,
     unit: Annotated[str | None, typer.Option("--unit", metavar="UNIT", help="The unit, if the file has none.")] = None,
     scale: Annotated[str | None, typer.Option(metavar="LOAD", help='What 1 stands for, such as "200 MPa".')] = None,
     gate: Annotated[str | None, typer.Option(metavar="RANGE", help="Leave out cycles of a smaller range.")] = None,
+    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")] = None,
+    cells: Annotated[str | None, typer.Option("--range", metavar="CELLS", help='The table, such as "B4:E28".')] = None,
+    skip_rows: Annotated[int | None, typer.Option(metavar="N", help="Leave out the first N rows.")] = None,
     once: Annotated[bool, typer.Option("--once", help="The signal does not repeat: count half cycles.")] = False,
     as_json: AsJson = False,
     out: Out = None,
@@ -149,8 +152,10 @@ def count(
         from cracklife.cli.delivery import Delivery
 
         delivery = Delivery(as_json=as_json, out=out, units=units.value)
-        columns = column and {"load": {"name": column}}
-        keys = {"type": kind and kind.value, "columns": columns, "unit": unit, "scale": scale, "gate": gate}
+        columns = column and {"load": {"name": int(column) if column.isdecimal() else column}}
+        chosen = int(sheet) if sheet and sheet.isdecimal() else sheet
+        place = {"columns": columns, "sheet": chosen, "range": cells, "skip_rows": skip_rows}
+        keys = {"type": kind and kind.value, "unit": unit, "scale": scale, "gate": gate, **place}
         delivery.give_report(*counting.count(file, {key: value for key, value in keys.items() if value}, once))
 
 

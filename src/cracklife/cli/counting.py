@@ -46,7 +46,7 @@ def _checked(case: _Count) -> tuple[Dimension, tuple[str, ...]]:
             faults.append(Fault("scale", "must be a plain number, since the loads have their own unit"))
         if faults:
             raise InputError(fault.under("loading") for fault in faults)
-        return loading.dimension, tuple(loading.table_cautions())
+        return loading.dimension, (*loading.table.warnings, *loading.table_cautions())
     cautions = case.check()
     return loading.dimension, cautions
 

@@ -104,7 +104,9 @@ class _Binder:
     def _table(self, section: Tabular) -> Table:
         if section.data is not None:
             return read_table(section, self.folder)
-        key = (str(self.folder), section.file, section.wanted(), repr(section.model_dump(include=_READING_KEYS)))
+        # A section's `R` goes into its table.
+        keys = repr(section.model_dump(include={*_READING_KEYS, "R"}))
+        key = (str(self.folder), section.file, section.wanted(), keys)
         if key not in self.tables:
             self.tables[key] = read_table(section, self.folder)
         return self.tables[key]

@@ -9,14 +9,19 @@ from rich.console import Console, ConsoleOptions, RenderableType, RenderResult
 from rich.table import Table
 from rich.text import Text
 
+from cracklife import schema
 from cracklife.analyses.answer import CONFIDENCE
 from cracklife.report.document import Report
 from cracklife.report.grid import Grid, grid_of
-from cracklife.report.view import Fact
+from cracklife.report.inputs import TABLES, summary_of
+from cracklife.report.view import Fact, Series, Sheet
 from cracklife.report.wording import Wording, printable
+from cracklife.units import NUMBER
 
 MOST_ROWS = 30
 MOST_WARNINGS = 20
+FIRST_ROWS = 5
+FIRST_CURVES = 6
 GAP = 2
 LONGEST_WORD = 40
 
@@ -72,9 +77,33 @@ def warning_lines(warnings: Sequence[str]) -> Iterable[RenderableType]:
         yield Text(f"The JSON and the report have {len(warnings) - MOST_WARNINGS:,} more warnings.")
 
 
+def _reading(path: str, source: str, summary: str) -> str:
+    return printable(f"Read {f'{path}.data' if source == 'data' else source}: {summary}.")
+
+
+def first_rows(path: str, table: schema.Table, wording: Wording) -> Iterator[RenderableType]:
+    """How a table was read, and its first rows as the analysis gets them."""
+    yield Text(_reading(path, table.source, summary_of(table)), style="bold")
+    if details := [step for step in table.read_as if step not in table.summary]:
+        yield Text(printable(f"({'; '.join(details)})"), style="dim")
+    lines = range(1, len(table) + 1) if table.lines is None else table.lines
+    columns = [Series("Row" if table.lines is None else "Line", [str(line) for line in lines[:FIRST_ROWS]])]
+    of_curves = next((kind for name, kind in table.dimensions.items() if name not in table), NUMBER)
+    named = [(name, values, table.dimensions.get(name, NUMBER)) for name, values in table.columns.items()]
+    curves = [(name, values, of_curves) for name, values in table.others.items()][:FIRST_CURVES]
+    for name, values, dimension in (*named, *curves):
+        cells = [None if cell != cell else cell for cell in values[:FIRST_ROWS].tolist()]
+        columns.append(Series(name, cells, dimension, digits=6))
+    yield _GridTable(grid_of(Sheet(path, path, columns), wording))
+    yield Text()
+
+
 def console_parts(report: Report, wording: Wording) -> Iterator[RenderableType]:
     """The answer, its tables and snippets, and last, where the eye ends, the warnings."""
     yield Text(printable(report.title), style="bold")
+    for path, table in report.inputs.get(TABLES, {}).items():
+        if "summary" in table:
+            yield Text(_reading(path, table["source"], table["summary"]), style="dim")
     if report.view.facts:
         yield Text()
         yield _facts(report.view.facts, wording)

@@ -34,6 +34,14 @@ def _sha256(table: Table) -> str:
     return digest.hexdigest()
 
 
+def summary_of(table: Table) -> str:
+    """How a table was read, in one line: its rows, run-outs, columns and units."""
+    counts = {"row": len(table)}
+    if "runout" in table or "life" in table:
+        counts["run-out"] = int(table["runout"].sum()) if "runout" in table else 0
+    return ", ".join(f"{count:,} {name}{'s' * (count != 1)}" for name, count in counts.items()) + f"; {table.summary}"
+
+
 def record_inputs(case: Case) -> dict[str, Any]:
     """The case as understood, and how each of its tables was read. A long table is known by its hash alone."""
     tables = dict(_files_read(case))
@@ -42,11 +50,11 @@ def record_inputs(case: Case) -> dict[str, Any]:
     inputs = with_values(case, long_data).model_dump(exclude_none=True, by_alias=True)
     if entry := MATERIALS.get(inputs.get("material", {}).get("name")):
         inputs["material"]["source"] = entry.source
-    if tables:
-        inputs[TABLES] = {
-            path: {"source": table.source, "rows": len(table), "sha256": _sha256(table), "read_as": table.read_as}
-            for path, table in tables.items()
-        }
+    for path, table in tables.items():
+        record = {"source": table.source, "rows": len(table), "sha256": _sha256(table), "read_as": table.read_as}
+        inputs.setdefault(TABLES, {})[path] = record | (
+            {"summary": summary_of(table)} if isinstance(table, Table) else {}
+        )
     return plain(inputs)
 
 

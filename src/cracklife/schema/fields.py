@@ -10,7 +10,7 @@ from pydantic_core import core_schema
 
 from cracklife.errors import Fault, InputError, suggest
 from cracklife.schema.section import Section
-from cracklife.units import CYCLES, NUMBER, Dimension, Quantity, parse_quantity, parse_unit
+from cracklife.units import CYCLES, NUMBER, Dimension, Quantity, parse_quantity, parse_unit, relative_unit
 
 
 class Distribution(Section):
@@ -130,8 +130,12 @@ class Unit:
     """The name of a unit of one of `dimensions`. It stays text; `units.parse_unit` gives its size."""
 
     dimensions: Dimension | tuple[Dimension, ...]
+    relative: bool = False
+    """Whether "%" and "g" are taken too."""
 
     def parse(self, given: Any) -> str:
+        if self.relative and isinstance(given, str) and relative_unit(given):
+            return given
         accepted = Number(self.dimensions).accepted
         if not isinstance(given, str) or parse_unit(given).dimension not in accepted:
             raise InputError(f'must be a unit of {" or ".join(d.name for d in accepted)}, like "{accepted[0].unit}"')

@@ -1,7 +1,9 @@
 """Sections that hold a table. They say which columns they want; `files` reads them."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
+from itertools import starmap
 from pathlib import PurePath
 from typing import Annotated, Any, Literal, Self
 
@@ -12,7 +14,7 @@ from pydantic import BeforeValidator, Field, PrivateAttr
 from cracklife.errors import Fault, InputError
 from cracklife.schema.fields import Number
 from cracklife.schema.section import Section
-from cracklife.units import Dimension
+from cracklife.units import Dimension, parse_quantity
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,8 @@ class TableSpec:
     columns: tuple[Column, ...]
     others: Column | None = None
     """For a wide table: how to read every further column. Their empty cells become NaN."""
+    alternatives: tuple[tuple[str, ...], ...] = ()
+    """Sets of columns that say the same, best first. The first that the table has is read strictly."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +60,12 @@ class Table:
     sha256: str = ""
     read_as: tuple[str, ...] = ()
     """How the file was read, for the report."""
+    units: Mapping[str, str] = field(default_factory=dict)
+    """The unit that each column of numbers was written in."""
+    summary: str = ""
+    """Which columns were read and which were not, for the console."""
+    warnings: tuple[str, ...] = ()
+    """What was not read, or read with doubt, and could change the answer."""
 
     def __getitem__(self, name: str) -> NDArray[Any]:
         return self.columns[name]
@@ -102,10 +112,29 @@ def _path_as_text(given: Any) -> Any:
     return str(given) if isinstance(given, PurePath) else given
 
 
+def _as_list(header: Any, cells: Any) -> tuple[str, Any]:
+    if hasattr(cells, "magnitude") and hasattr(cells, "units"):
+        one = parse_quantity(1 * cells.units)
+        return f"{header} [{one.dimension.unit}]".strip(), (np.asarray(cells.magnitude) * one).tolist()
+    return str(header), cells.tolist() if hasattr(cells, "tolist") else cells
+
+
 def _columns_as_lists(given: Any) -> Any:
-    if not hasattr(given, "items"):
-        return given
-    return {str(name): cells.tolist() if hasattr(cells, "tolist") else cells for name, cells in given.items()}
+    """A bare array or Series is a table of one column."""
+    shape = getattr(given, "shape", (len(given),) if isinstance(given, list | tuple) else ())
+    if shape and not hasattr(given, "columns"):
+        if math.prod(shape) != max(shape):
+            raise InputError(f"has the shape {shape}; give one column, or a dict with a header for each")
+        name = getattr(given, "name", None)
+        given = {name if isinstance(name, str) else "": given.reshape(-1) if len(shape) > 1 else given}
+    return dict(starmap(_as_list, given.items())) if hasattr(given, "items") else given
+
+
+def _count_or_rows(given: Any) -> Any:
+    rows, least = (given, 1) if isinstance(given, list | tuple) else ([given], 0)
+    if not all(isinstance(row, int) and not isinstance(row, bool) and row >= least for row in rows):
+        raise InputError("give the number of rows to skip at the top, like 3, or rows counted from 1, like [12, 13]")
+    return given
 
 
 class Tabular(Section):
@@ -113,12 +142,21 @@ class Tabular(Section):
 
     file: Annotated[str | None, BeforeValidator(_path_as_text)] = None
     """The table's file, relative to the case."""
-    data: Annotated[dict[str, list[Any]] | None, BeforeValidator(_columns_as_lists)] = Field(default=None, repr=False)
-    """The table itself in place of a file: a list under each header, such as `{ "a [mm]" = [1, 2] }`."""
+    data: Annotated[
+        dict[str, list[Any]] | None,
+        BeforeValidator(_columns_as_lists, json_schema_input_type=dict[str, list[Any]] | list[Any] | None),
+    ] = Field(default=None, repr=False)
+    """The table itself in place of a file: a list under each header, such as `{ "a [mm]" = [1, 2] }`, or one list."""
     columns: dict[str, ColumnMap] | None = None
     """Maps a column to a foreign header: `columns.NAME = { name, unit }`."""
     sheet: NameOrNumber | None = None
     """The sheet of a workbook, by name or counted from 1."""
+    range: str | None = None
+    """The cells that hold the table and its header, such as "B4:E28"."""
+    skip_rows: Annotated[int | tuple[int, ...] | None, BeforeValidator(_count_or_rows)] = None
+    """The number of rows to leave out at the top of the file, or a list of rows, counted from 1."""
+    skip_columns: tuple[NameOrNumber, ...] | None = None
+    """Columns that have no bearing on the answer, by header or number. They are neither read nor warned of."""
     delimiter: str | None = None
     """What parts the cells, where the file leaves doubt."""
     decimal: Literal[".", ","] | None = None
@@ -132,6 +170,10 @@ class Tabular(Section):
 
     def wanted(self) -> TableSpec:
         raise NotImplementedError
+
+    def completed(self, table: Table) -> Table:
+        """The table as read, with any columns that follow from the others."""
+        return table
 
     def needs_table(self) -> bool:
         """False where other keys of the section can stand in for the table."""
@@ -157,4 +199,4 @@ def rising_faults(table: Table, column: str, *, strictly: bool = True) -> Iterab
     """A fault at the first row where `column` does not rise."""
     steps = np.diff(table[column])
     for row in np.flatnonzero(steps <= 0 if strictly else steps < 0)[:1]:
-        yield table.fault(row + 1, f"'{column}' must rise from row to row; sort the rows or mend this one")
+        yield table.fault(row + 1, f"'{column}' must rise from row to row; sort the rows or fix this one")

@@ -1,6 +1,7 @@
 """The sections that only `eifs` has."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 from pydantic import Field
@@ -19,7 +20,7 @@ MEASURED_FLAW = Column("measured_flaw", Number(LENGTH, above=0), required=False,
 class EifsTests(Specimens):
     """A table of test lives, or `life` in its place.
 
-    The table has `life`, and optionally `specimen`, `max`, `R` and `runout`. A size under `crack` was measured at that
+    The table has `life`, and optionally `specimen`, the load and `runout`. A size under `crack` was measured at that
     life, in place of a failure. A size under `measured_flaw` is only set beside the flaw that is found.
     """
 
@@ -29,7 +30,8 @@ class EifsTests(Specimens):
     """The crack that was measured at `life`, where that is not the life to failure."""
 
     def wanted(self) -> TableSpec:
-        return TableSpec((*super().wanted().columns, CRACK, MEASURED_FLAW))
+        spec = super().wanted()
+        return replace(spec, columns=(*spec.columns, CRACK, MEASURED_FLAW))
 
     def needs_table(self) -> bool:
         return self.life is None
@@ -37,6 +39,8 @@ class EifsTests(Specimens):
     def faults(self) -> Iterable[Fault]:
         if self.has_table and self.life is not None:
             yield Fault("life", "give either `life` or a table of lives")
+        if self.R is not None and not self.has_table:
+            yield Fault("R", "is for a table of lives; give the stress ratio under `[loading]`")
         if self.has_table and self.crack is not None:
             yield Fault("crack", "with a table, give the measured cracks in its column `crack`")
 

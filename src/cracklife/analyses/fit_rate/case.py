@@ -17,7 +17,7 @@ from cracklife.errors import Fault, InputError
 from cracklife.mechanics.geometries import AnyGeometry
 from cracklife.mechanics.loads import AnyLoading
 from cracklife.mechanics.loads.constant_amplitude import ConstantAmplitude
-from cracklife.schema import Section
+from cracklife.schema import Section, random_inputs
 from cracklife.units import Dimension
 
 
@@ -82,11 +82,17 @@ class FitRate(Case):
                 return found
         return ()
 
+    def _table_repeats_loading(self, columns: list[str]) -> bool:
+        if not isinstance(self.loading, ConstantAmplitude) or random_inputs(self):
+            return False
+        table, given = self.curves.table, {"max": self.loading.peak, "R": self.loading.ratios()[0]}
+        return all(np.allclose(table[name], given[name], rtol=0.01, atol=0.005) for name in columns)
+
     def _loading_faults(self) -> Iterator[Fault]:
         columns = [name for name in ("max", "R") if name in self.curves.table]
         if self.loading is None and len(columns) < 2:
             yield Fault("loading", "is missing; add it with `max` and `R`, or give a long table both of those columns")
-        elif self.loading is not None and columns:
+        elif self.loading is not None and columns and not self._table_repeats_loading(columns):
             message = f"the table has a column '{columns[0]}' too; give `max` and `R` both here or both in the table"
             yield Fault("loading", message)
         elif self.loading is not None and not isinstance(self.loading, ConstantAmplitude):

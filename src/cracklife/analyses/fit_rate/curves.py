@@ -1,14 +1,14 @@
 """The `[curves]` section: crack size against cycles for each specimen."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
 
-from cracklife.analyses.specimens import MAX, RATIO, SPECIMEN
+from cracklife.analyses.specimens import MAX, RATIO, SPECIMEN, with_loads, with_max_and_ratio
 from cracklife.errors import Fault
-from cracklife.schema import Column, Number, TableSpec, Tabular
+from cracklife.schema import Column, Number, Table, TableSpec, Tabular
 from cracklife.schema.kinds import Array
 from cracklife.units import CYCLES, LENGTH
 
@@ -33,14 +33,21 @@ class MeasuredGrowth(Tabular):
     """Crack size `a` against `cycles`, measured at constant amplitude."""
 
     layout: Literal["long", "wide"] = "long"
-    """Long: columns `a`, `cycles`, and optionally `specimen`, `max`, `R`. Wide: `a`, then each specimen's cycles."""
+    """Long: columns `a`, `cycles`, and optionally `specimen` and the load. Wide: `a`, then each specimen's cycles."""
 
     def wanted(self) -> TableSpec:
         size = Column("a", Number(LENGTH, above=0), aliases=("size", "crack length"))
         cycles = Column("cycles", Number(CYCLES, at_least=0), aliases=("n",))
         if self.layout == "wide":
             return TableSpec((size,), others=cycles)
-        return TableSpec((size, cycles, SPECIMEN, MAX, RATIO))
+        spec = with_loads(self, size, cycles, SPECIMEN, MAX, RATIO)
+        # One load alone says nothing here, so it need not be readable.
+        return replace(
+            spec, alternatives=tuple(each for each in spec.alternatives if len(each) != 1 or each == ("max",))
+        )
+
+    def completed(self, table: Table) -> Table:
+        return with_max_and_ratio(table, self.wanted())
 
     def readings(self) -> Iterator[Readings]:
         table = self.table

@@ -49,7 +49,7 @@ class FitSN(Case):
 
     analysis: Literal["fit-sn"] = "fit-sn"
     tests: Specimens
-    """The tests, with a column `max`."""
+    """The tests, with their loads."""
     model: SNModel = SNModel()
     """The form of the curve."""
     ask: SNAsk = SNAsk()
@@ -79,6 +79,7 @@ class FitSN(Case):
                 f"{table.source} has no column 'max'; add one, like 'max [MPa]', or map it with `columns.max`. "
                 "For lives at one load, use 'fit-distribution'",
             )
+            yield from (Fault("tests", warning) for warning in table.warnings)
             return
         for index, load in enumerate(self.ask.loads or ()):
             yield from (fault.under(f"ask.loads.{index}") for fault in self._load_faults(load))

@@ -6,27 +6,29 @@ from dataclasses import replace
 from pathlib import Path
 
 from cracklife.errors import Fault, InputError, suggest
+from cracklife.files import channels
 from cracklife.files.limits import MAX_ROWS, MAX_TABLE_BYTES, MAX_UNPACKED_BYTES
 from cracklife.files.source import encoding_of, find_file, read_bytes
 from cracklife.files.tables import afgrow, arrays, delimited, plain_formats, workbook
 from cracklife.files.tables.assemble import assemble
 from cracklife.files.tables.body import TOO_MANY_ROWS
-from cracklife.files.tables.grid import SAMPLE_ROWS, Grid, Request
+from cracklife.files.tables.grid import SAMPLE_ROWS, Grid, Request, Window
 from cracklife.files.tables.lines import Lines, head_of
 from cracklife.schema import Table, Tabular
 
 
 def read_table(section: Tabular, folder: str | Path = ".") -> Table:
     """The table of a section, from its `file`, found from `folder`, or from its `data`."""
-    request = Request(section.wanted(), section.columns or {}, section.decimal)
+    request = Request(section.wanted(), section.columns or {}, section.decimal, section.skip_columns or ())
     if faults := list(_key_faults(section, request)):
         raise InputError(faults)
     if section.file is None:
         try:
             _allow_only(section, "inline data", "decimal")
-            return assemble(arrays.read_inline(section.data or {}), request)
+            table = assemble(arrays.read_inline(section.data or {}), request)
         except InputError as error:
             raise InputError(_placed(fault, None, has_lines=False) for fault in error.faults) from None
+        return _finished(table, section)
     try:
         path = find_file(section.file, folder)
     except InputError as error:
@@ -34,11 +36,15 @@ def read_table(section: Tabular, folder: str | Path = ".") -> Table:
     raw = b""
     try:
         raw = read_bytes(path, MAX_TABLE_BYTES)
-        table = _table(raw, path.suffix.lower(), section, request)
+        table = _table(raw, path, section, request)
     except InputError as error:
-        has_lines = not raw.startswith(arrays.NPY_MARK)
+        has_lines = not raw.startswith(arrays.NPY_MARK) and path.suffix.lower() not in channels.SUFFIXES
         raise InputError(_placed(fault, section.file, has_lines) for fault in error.faults) from None
-    return replace(table, source=section.file, sha256=hashlib.sha256(raw).hexdigest())
+    return _finished(replace(table, source=section.file, sha256=hashlib.sha256(raw).hexdigest()), section)
+
+
+def _finished(table: Table, section: Tabular) -> Table:
+    return section.completed(replace(table, warnings=tuple(f"{table.source}: {each}" for each in table.warnings)))
 
 
 def _placed(fault: Fault, file: str | None, has_lines: bool) -> Fault:
@@ -72,24 +78,28 @@ def _key_faults(section: Tabular, request: Request) -> Iterator[Fault]:
 
 
 def _allow_only(section: Tabular, kind: str, *keys: str) -> None:
-    options = ("sheet", "delimiter", "decimal", "encoding", "file_format")
+    options = ("sheet", "delimiter", "decimal", "encoding", "file_format", "range", "skip_rows")
     if idle := [key for key in options if key not in keys and getattr(section, key) is not None]:
         raise InputError(Fault(key, f"does not apply to {kind}; delete it") for key in idle)
 
 
-def _table(raw: bytes, suffix: str, section: Tabular, request: Request) -> Table:
+def _table(raw: bytes, path: Path, section: Tabular, request: Request) -> Table:
     """The content tells the format, since an export named .xls is often text."""
+    suffix, window = path.suffix.lower(), Window.of(section)
+    if suffix in channels.SUFFIXES and b"\0" in raw[:10_000]:
+        _allow_only(section, "a recording of channels")
+        return assemble(arrays.read_recording(channels.read_channels(path), request), request)
     if raw.startswith(arrays.NPY_MARK):
         _allow_only(section, "a NumPy array")
         return assemble(arrays.read_npy(raw), request)
     if raw.startswith((workbook.ZIP_MARK, workbook.XLS_MARK)):
-        _allow_only(section, "a workbook", "sheet", "decimal")
-        return assemble(workbook.read_workbook(raw, request, section.sheet), request)
-    _allow_only(section, "a text file", "delimiter", "decimal", "encoding", "file_format")
+        _allow_only(section, "a workbook", "sheet", "decimal", "range", "skip_rows")
+        return assemble(workbook.read_workbook(raw, request, section.sheet, window), request)
+    _allow_only(section, "a text file", "delimiter", "decimal", "encoding", "file_format", "range", "skip_rows")
     if max(raw.count(b"\n"), raw.count(b"\r")) > MAX_ROWS + SAMPLE_ROWS:
         raise InputError(TOO_MANY_ROWS)
     encoding = encoding_of(raw, section.encoding)
-    lines = Lines(raw, encoding.name)
+    lines = Lines(raw, encoding.name, window)
     opening = lines.stream().read(10**5).lstrip("\ufeff \t\n")
     if not opening:
         raise InputError("is empty; is it the right file?")
@@ -114,14 +124,14 @@ def _text_grid(lines: Lines, suffix: str, section: Tabular, request: Request) ->
     head = head_of(lines)
     takes_rates = request.wants("rate") and request.spec.others is not None
     if section.file_format:
-        _allow_only(section, f"the format '{section.file_format}'", "decimal", "encoding", "file_format")
+        _allow_only(section, f"the format '{section.file_format}'", "decimal", "encoding", "file_format", "skip_rows")
     if section.file_format == "nasgro":
         return plain_formats.read_nasgro(lines, head)
     if section.file_format == "easigrow":
         return plain_formats.read_rate_table(lines, head) if takes_rates else plain_formats.read_sequence(lines)
-    if section.delimiter is None:
+    if section.delimiter is None and section.range is None:
         if takes_rates and plain_formats.is_rate_table(head):
             return plain_formats.read_rate_table(lines, head)
-        if suffix == ".sub" or (request.wants("max", "min") and afgrow.is_sub(head)):
+        if suffix == ".sub" or (request.lists_cycles and afgrow.is_sub(head)):
             return afgrow.read_sub(lines)
     return delimited.read_text(lines, head, request, section.delimiter)

@@ -7,9 +7,8 @@ from itertools import islice
 from cracklife.errors import InputError
 from cracklife.files.limits import MAX_COLUMNS
 from cracklife.files.tables.cells import Cell, quoted
-from cracklife.files.tables.grid import SAMPLE_ROWS, Grid, Row, RowBatch, refusal
+from cracklife.files.tables.grid import SAMPLE_ROWS, Batch, Grid, Row, refusal
 from cracklife.files.tables.headings import Heading
-from cracklife.files.tables.layout import is_remark
 from cracklife.files.tables.lines import SPACES, Lines, batches
 from cracklife.files.tables.xml_events import Element, elements
 
@@ -26,14 +25,14 @@ def is_sub(head: list[str]) -> bool:
 def read_sub(lines: Lines) -> Grid:
     sample = list(islice(_levels(lines), SAMPLE_ROWS))
     return Grid(
-        CYCLE_HEADINGS, sample, [RowBatch(_levels(lines))], ["AFGROW sub-spectra, in the order of the file"], SPACES
+        CYCLE_HEADINGS, sample, [Batch(_levels(lines))], ["AFGROW sub-spectra, in the order of the file"], SPACES
     )
 
 
 def _levels(lines: Lines) -> Iterator[Row]:
     opening, due = Row(0, []), 0
     for row in (row for batch in batches(lines, 1, SPACES, 3) for row in batch.rows()):
-        if not row.width or is_remark(row):
+        if not row.width or row.is_remark:
             continue
         if due and row.width == 3:
             due -= 1
@@ -42,11 +41,11 @@ def _levels(lines: Lines) -> Iterator[Row]:
             opening, due = row, int(row.cells[1])
         elif due:
             raise refusal(
-                row.line, f"must be a level, 'max min cycles', as line {opening.line} promises {due} more; mend one"
+                row.line, f"must be a level, 'max min cycles', as line {opening.line} promises {due} more; fix one"
             )
         else:
-            mend = f"mend the number of levels on line {opening.line}" if opening.line else "add that line"
-            raise refusal(row.line, f"must open a sub-spectrum with its number and its number of levels; {mend}")
+            fix = f"fix the number of levels on line {opening.line}" if opening.line else "add that line"
+            raise refusal(row.line, f"must open a sub-spectrum with its number and its number of levels; {fix}")
     if due:
         raise refusal(
             opening.line, f"promises {opening.cells[1]} levels, but the file ends {due} short; is it cut off?"
@@ -69,7 +68,7 @@ def read_xml(text: str) -> Grid:
 
 
 def _grid(headings: list[Heading], rows: list[Row], note: str) -> Grid:
-    return Grid(headings, rows[:SAMPLE_ROWS], [RowBatch(rows)], [note])
+    return Grid(headings, rows[:SAMPLE_ROWS], [Batch(rows)], [note])
 
 
 class _RateTable:

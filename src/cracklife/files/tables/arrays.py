@@ -1,9 +1,10 @@
-"""Tables that are columns already: NumPy's .npy files, and a section's inline `data`."""
+"""Tables that are columns already: NumPy's .npy files, the channels of a recording, and a section's inline `data`."""
 
 import io
 import math
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import islice
 from tokenize import TokenError
 from typing import Any
@@ -12,15 +13,30 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cracklife.errors import InputError
+from cracklife.files.channels import Channel
 from cracklife.files.limits import MAX_COLUMNS, MAX_ROWS
 from cracklife.files.tables.body import TOO_MANY_ROWS
-from cracklife.files.tables.cells import Cell, quoted
-from cracklife.files.tables.grid import SAMPLE_ROWS, ArrayBatch, Grid
-from cracklife.files.tables.headings import Heading
+from cracklife.files.tables.cells import Cell, NumberStyle, quoted
+from cracklife.files.tables.grid import SAMPLE_ROWS, Batch, Grid, Numbers, Request, Row
+from cracklife.files.tables.headings import Heading, is_unit
+from cracklife.files.tables.matching import match
 from cracklife.units import Quantity
 
 NPY_MARK = b"\x93NUMPY"
 _BATCH_ROWS = 2**16
+
+
+@dataclass
+class ArrayBatch(Batch):
+    lines: NDArray[Any]
+
+    def rows(self) -> Iterator[Row]:
+        for index, line in enumerate(self.lines):
+            yield Row(int(line), [_cell(column[index]) for column in self.given])
+
+    def numbers(self, positions: Sequence[int], style: NumberStyle) -> Numbers | None:
+        chosen = [self.given[position] for position in positions]
+        return (self.lines, chosen) if all(column.dtype.kind in "iuf" for column in chosen) else None
 
 
 def _grid(headings: list[Heading], columns: Sequence[NDArray[Any]], note: str) -> Grid:
@@ -32,6 +48,26 @@ def _grid(headings: list[Heading], columns: Sequence[NDArray[Any]], note: str) -
 
     sample = list(islice(batch(0).rows(), SAMPLE_ROWS))
     return Grid(headings, sample, map(batch, range(0, count, _BATCH_ROWS)), [note], has_lines=False)
+
+
+def read_recording(channels: Sequence[Channel], request: Request) -> Grid:
+    """Only the channels that are wanted are decoded. They may differ in length from the others."""
+    headings = []
+    for channel in channels:
+        heading = Heading.of(f"{channel.name} [{channel.unit}]" if channel.unit else channel.name)
+        # The brackets of data(:,2) hold no unit.
+        heading = heading if channel.unit or is_unit(heading.unit or "") else Heading(channel.name, channel.name)
+        headings.append(replace(heading, cells=(channel.name, channel.full_name)))
+    wanted = {0} if len(channels) == 1 else set(match(headings, request).positions.values())
+    values = {at: channels[at].values() for at in wanted}
+    lengths = set(map(len, values.values())) or {1}
+    if len(lengths) > 1:
+        names = " and ".join(quoted(channels[at].name) for at in sorted(wanted))
+        raise InputError(f"has the channels {names} in different lengths; choose others under `columns`")
+    if max(lengths) > MAX_ROWS:
+        raise InputError(TOO_MANY_ROWS)
+    unread = np.broadcast_to(np.nan, max(lengths))
+    return _grid(headings, [values.get(at, unread) for at in range(len(channels))], "channels of a recording")
 
 
 def read_npy(raw: bytes) -> Grid:
@@ -97,9 +133,11 @@ def _column(cells: list[Any]) -> NDArray[Any]:
 def _cell(given: Any) -> Cell:
     if isinstance(given, Quantity):
         return given.written()
+    if isinstance(given, bytes):
+        return given.decode("utf-8", "replace")
     if isinstance(given, int | float | np.integer | np.floating) and not isinstance(given, bool):
         try:
             return float(given)
         except OverflowError:
             return math.inf
-    return "" if given is None else str(given)
+    return "" if given is None else str(given).strip()

@@ -1,4 +1,4 @@
-"""From a grid to the `Table` that a section wants: units converted, domains checked."""
+"""From a grid to the `Table` that a section wants: units converted, domains checked, and the reading put in words."""
 
 import re
 from collections import Counter
@@ -11,86 +11,72 @@ from numpy.typing import NDArray
 from cracklife.errors import Fault, InputError
 from cracklife.files.limits import MAX_FAULTS
 from cracklife.files.tables.body import Body
-from cracklife.files.tables.cells import COMMA, POINT, as_text, is_missing, quoted
-from cracklife.files.tables.collectors import Collector, FlagCollector, NumberCollector
-from cracklife.files.tables.column_units import column_unit
-from cracklife.files.tables.decimals import Sense, number_style
+from cracklife.files.tables.cells import as_text, listed, quoted
+from cracklife.files.tables.collectors import COLLECTORS, Collector, FlagCollector, NumberCollector
+from cracklife.files.tables.doubts import Reading, doubts
 from cracklife.files.tables.grid import Grid, Request, refusal
-from cracklife.files.tables.matching import assign
-from cracklife.files.tables.notes import listed, notes
-from cracklife.schema import Column, Table
-from cracklife.units import CYCLES, LIVES
+from cracklife.files.tables.matching import Matches, assign
+from cracklife.files.tables.runouts import judge_runouts
+from cracklife.schema import Table
+
+_NO_ROWS = "has no rows of data; is it the right file?"
 
 
 def assemble(grid: Grid, request: Request) -> Table:
     if not grid.sample:
-        raise InputError("has no rows of data; is it the right file?")
-    collectors = _collectors(grid, request)
-    numeric = [each for each in collectors if isinstance(each, NumberCollector)]
-    style = number_style(grid, {each.position: _sense(each) for each in numeric}, request.decimal)
-    for each in numeric:
-        each.style = style
-    body = Body(grid, collectors, style)
+        raise InputError(_NO_ROWS)
+    found = assign(grid, request)
+    warnings: list[str] = []
+    body = Body(grid, _collectors(grid, request, found, warnings), found.spare, request.decimal)
     body.read()
+    values = {} if body.faults else {each: each.values() for each in body.collectors}
+    for collector in values:
+        _check(collector, values[collector], body)
+    if body.faults or not body.lines or not body.collectors:
+        raise InputError(body.faults or _NO_ROWS)
+    curves = [each for each in body.numeric if each.is_curve]
+    columns = {each.column.name: values[each] for each in body.collectors if each not in curves}
+    unused = sorted({*found.unused, *(each.position for each in values if each not in body.collectors)})
+    reading = Reading(body, request, columns, unused)
+    warnings += [*judge_runouts(reading), *doubts(reading)]
     if body.faults:
-        raise InputError(body.faults)
-    if not body.lines:
-        raise InputError("has no rows of data; is it the right file?")
-    values = {each: each.values() for each in collectors}
-    curves = [each for each in numeric if each.is_curve]
-    columns = {each.column.name: values[each] for each in values if not getattr(each, "is_curve", False)}
-    for collector in collectors:
-        if isinstance(collector, NumberCollector):
-            _check_domain(collector, values[collector], body)
-            _censor(collector, columns, body)
-        elif isinstance(collector, FlagCollector):
-            _check_flags(collector, body)
-    if body.faults:
-        raise InputError(body.faults)
-    if numeric:
-        _refuse_leading_count(grid, values[numeric[0]], body)
+        raise InputError(dict.fromkeys(body.faults))
+    if body.numeric:
+        _refuse_leading_count(grid, values[body.numeric[0]], body)
     return Table(
         columns,
-        {each.column.name: each.unit.size.dimension for each in numeric},
+        {each.column.name: each.unit.size.dimension for each in body.numeric},
         {_curve_name(each): values[each] for each in curves},
         lines=np.frombuffer(body.lines, np.intc) if grid.has_lines else None,
-        read_as=(*grid.notes, *notes(body)),
+        read_as=(*grid.notes, *_how_cells_were_read(body), *_columns_read(body), *_left_out(body)),
+        units={each.column.name: each.unit.text for each in body.numeric},
+        summary="; ".join((*_columns_read(body), *_left_out(body))),
+        warnings=tuple(dict.fromkeys(warnings)),
     )
 
 
-def _collectors(grid: Grid, request: Request) -> list[Collector]:
-    positions, others = assign(grid, request)
-    places = [(column, positions[column.name]) for column in request.spec.columns if column.name in positions]
-    if request.spec.others:
-        places += [(request.spec.others, position) for position in others]
+def _collectors(grid: Grid, request: Request, found: Matches, warnings: list[str]) -> list[Collector]:
+    places = [(each, found.positions[each.name]) for each in request.spec.columns if each.name in found.positions]
+    places += [(request.spec.others, position) for position in found.others if request.spec.others]
     collectors: list[Collector] = []
     faults: list[Fault] = []
     for column, position in places:
         try:
-            collectors.append(_collector(grid, request, column, position))
+            collectors.append(COLLECTORS[column.kind](column, position, grid, request))
         except InputError as error:
-            faults += error.faults
+            if column.name in found.spare:
+                found.unused.append(position)
+            elif column.name in found.unsure and column not in request.required:
+                warnings.append(f"The loads were not read, because {error}.")
+            else:
+                faults += error.faults
     curves = [each for each in collectors if isinstance(each, NumberCollector) and each.is_curve]
     if faults := list(dict.fromkeys([*faults, *_curve_faults(curves)])):
         raise InputError(faults[:MAX_FAULTS])
     if not collectors:
-        raise InputError(
-            f"has none of the columns {', '.join(each.name for each in request.spec.columns)}; add a header"
-        )
+        wanted = ", ".join(each.name for each in request.spec.columns)
+        raise InputError(f"has none of the columns {wanted}; add a header, or name one under `columns`")
     return collectors
-
-
-def _collector(grid: Grid, request: Request, column: Column, position: int) -> Collector:
-    heading, mapped = grid.headings[position], request.map_of(column)
-    if column.kind == "flag":
-        return FlagCollector(column, heading, position, mapped.when)
-    if column.kind == "text":
-        return Collector(column, heading, position)
-    first = next((row.cell(position) for row in grid.sample if not is_missing(row.cell(position))), "")
-    written = POINT.read(first) or COMMA.read(first)
-    is_curve = column is request.spec.others
-    unit = column_unit(column, heading, mapped.unit, written.unit if written else "", is_curve)
-    return NumberCollector(column, heading, position, unit, is_curve)
 
 
 def _curve_name(curve: NumberCollector) -> str:
@@ -111,41 +97,20 @@ def _curve_faults(curves: list[NumberCollector]) -> Iterator[Fault]:
             return
 
 
-def _sense(collector: NumberCollector) -> Sense:
-    unit = collector.unit
-    counts = unit.size == 1 and (unit.size.dimension in LIVES or collector.column.name == "count")
-    return Sense(collector.column.name, counts, counts and unit.size.dimension == CYCLES)
-
-
-def _check_domain(collector: NumberCollector, values: NDArray[Any], body: Body) -> None:
-    number = collector.column.number
-    for row in np.flatnonzero(np.isinf(values) | ~(number.holds(values) | np.isnan(values)))[: MAX_FAULTS + 1]:
-        given = f"{values[row] / collector.unit.size:.6g} {collector.unit.text}".strip()
-        domain = "finite" if np.isinf(values[row]) else number.domain
-        body.note(body.lines[row], f"column {collector.label} must be {domain}, not {given}; mend it")
-
-
-def _censor(collector: NumberCollector, columns: dict[str, NDArray[Any]], body: Body) -> None:
-    """Set the flag of each row that is written like >1e7."""
-    flag = collector.column.censors
-    if not flag or not collector.exceeded:
-        return
-    stated = next((each for each in body.collectors if each.column.name == flag), None)
-    for row in collector.exceeded:
-        if stated and stated.kept[row] == 0:
-            body.note(body.lines[row], f"column {collector.label} has a > but {stated.label} says no; make them agree")
-        elif stated:
-            stated.kept[row] = 1
-    columns.setdefault(flag, np.zeros(len(body.lines), bool))[collector.exceeded] = True
-
-
-def _check_flags(collector: FlagCollector, body: Body) -> None:
-    for row in collector.unclear_blanks()[: MAX_FAULTS + 1]:
-        body.note(body.lines[row], f"column {collector.label} is empty, while other rows say yes or no; fill it in")
-    others = [quoted(word) for word, meaning in collector.words.items() if meaning == 0]
-    if collector.when is not None and 1 not in collector.words.values() and len(others) > 1:
-        message = f"no cell says {quoted(collector.when)}; use one of: {listed(others)}"
-        body.faults.append(Fault(f"columns.{collector.column.name}.when", message))
+def _check(collector: Collector, values: NDArray[Any], body: Body) -> None:
+    if isinstance(collector, NumberCollector):
+        number, unit = collector.column.number, collector.unit
+        for row in np.flatnonzero(np.isinf(values) | ~(number.holds(values) | np.isnan(values)))[: MAX_FAULTS + 1]:
+            given = f"{values[row] / unit.size:.6g} {unit.text}".strip()
+            domain = "finite" if np.isinf(values[row]) else number.domain
+            body.note(body.lines[row], f"must be {domain}, not {given}; fix it", collector)
+    elif isinstance(collector, FlagCollector):
+        for row in collector.unclear_blanks()[: MAX_FAULTS + 1]:
+            body.note(body.lines[row], "is empty, while other rows say yes or no; fill it in", collector)
+        others = [quoted(word) for word, meaning in collector.meanings.items() if meaning == 0]
+        if collector.mapped.when is not None and 1 not in collector.meanings.values() and len(others) > 1:
+            message = f"no cell says {quoted(collector.mapped.when)}; use one of: {listed(others)}"
+            body.faults.append(Fault(f"columns.{collector.column.name}.when", message))
 
 
 def _refuse_leading_count(grid: Grid, values: NDArray[Any], body: Body) -> None:
@@ -153,5 +118,38 @@ def _refuse_leading_count(grid: Grid, values: NDArray[Any], body: Body) -> None:
     if len(grid.headings) > 1 or grid.headings[0].text or not grid.has_lines or len(values) < 10:
         return
     if as_text(grid.sample[0].cell(0)) == str(len(values) - 1) and values[0] > 2 * np.abs(values[1:]).max():
-        mend = "start the line with # if it is, or put a header above it if it is a value"
-        raise refusal(body.lines[0], f"{len(values) - 1} may be the number of values that follow; {mend}")
+        fix = f"set skip_rows = {body.lines[0]} if it is, or put a header above it if it is a value"
+        raise refusal(body.lines[0], f"{len(values) - 1} may be the number of values that follow; {fix}")
+
+
+def _how_cells_were_read(body: Body) -> Iterator[str]:
+    style = body.style
+    if style.grouped and style.decimal == ",":
+        yield "decimal comma"
+    cells = (row.cell(each.position) for row in body.grid.sample for each in body.numeric if style.grouped)
+    if example := next((cell for cell in cells if isinstance(cell, str) and style.other_mark in cell), None):
+        yield f"'{style.other_mark}' groups thousands, as in {quoted(example)}"
+
+
+def _header(grid: Grid, position: int) -> str:
+    return grid.label(position).replace("number", "column", not grid.headings[position].text)
+
+
+def _columns_read(body: Body) -> Iterator[str]:
+    for name in dict.fromkeys(each.column.name for each in body.collectors):
+        collectors = [each for each in body.collectors if each.column.name == name]
+        units = dict.fromkeys(str(each.unit) for each in collectors if isinstance(each, NumberCollector))
+        yield f"{name} from {listed([_header(body.grid, each.position) for each in collectors])}{''.join(units)}"
+    yield from body.findings.values()
+
+
+def _left_out(body: Body) -> Iterator[str]:
+    grid, used = body.grid, {*body.findings, *(each.position for each in body.collectors)}
+    filled = (
+        at for at, each in enumerate(grid.headings) if each.text or any(row.cell(at) != "" for row in grid.sample)
+    )
+    if unused := [_header(grid, at) for at in filled if at not in used]:
+        yield f"not used: {listed(unused)}"
+    skipped = {"repeated header": body.repeats, "comment": len(body.comments), "footnote": len(body.footnotes)}
+    if counts := [f"{count:,} {name}{'s' * (count > 1)}" for name, count in skipped.items() if count]:
+        yield f"skipped {', '.join(counts)}"

@@ -6,25 +6,41 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from cracklife.errors import InputError
-from cracklife.units import MAX_QUANTITY_LENGTH, Quantity, parse_unit
+from cracklife.files.tables.words import RAN_OUT, key
+from cracklife.units import MAX_QUANTITY_LENGTH, Quantity, parse_unit, with_plain_powers
 
 Cell = str | float
 """Text, or a number that the file stores as one."""
 
 MISSING = frozenset({"", "-", "--", "–", "—", "?", "nan", "-nan", "na", "n/a", "n.a.", "none", "null", "<na>"})
 _SIGNS = str.maketrans("−–‒‐‑\u00a0\u202f\u2009’", "-----   '")
-_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _PLAIN = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
-_RAISED_POWER = re.compile("(?<=10)[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _THREE_DECIMALS = re.compile(r"[>≥+\-−\s]*[1-9]\d{0,2}([.,])\d{3}(?![\d.,]|[eEdD][+-]?\d| ?[x×*·])")
+SHEET_ERROR = r"#(?:(?:N/A|NV|N/D|NA)$|[A-Z/0¡¿]+[!?]$)"
+_DAMAGED = re.compile(rf"{SHEET_ERROR}|(?i:[+-]?inf(inity)?$|(approx|about|ca)\b)|[-+~<>≈.,\d](?!.*[^\W\d]{{3}})")
+_MOST_LISTED = 12
+
+
+class Styled(float):
+    """A number in a workbook, with the text that its format adds and a name for its font and fill."""
+
+    literal = ""
+    look = ""
 
 
 class Written(NamedTuple):
-    """What a cell says: a number, maybe with a unit, maybe only as a lower bound (`>1e7`)."""
+    """What a cell says: a number, maybe with a unit or a footnote's mark, maybe only as a lower bound (`>1e7`)."""
 
     value: float
     unit: str = ""
     exceeded: bool = False
+    mark: str = ""
+
+
+def _marked(value: float, unit: str, mark: str) -> Written:
+    if mark[:1] in (">", "≥") or mark in ("+", "→", "↑") or key(mark) in RAN_OUT:
+        return Written(value, unit, True)
+    return Written(value, unit, mark=mark)
 
 
 @dataclass(frozen=True)
@@ -39,6 +55,9 @@ class NumberStyle:
         return "," if self.decimal == "." else "."
 
     def read(self, cell: Cell) -> Written | None:
+        if isinstance(cell, Styled):
+            written = _marked(float(cell), "", cell.literal)
+            return written if re.search("[*†‡§<≤~]", written.mark) else written._replace(mark="")
         if not isinstance(cell, str):
             return Written(cell)
         if len(cell) > MAX_QUANTITY_LENGTH:
@@ -46,13 +65,16 @@ class NumberStyle:
         if self.decimal == "." and _PLAIN.fullmatch(cell):
             return Written(float(cell))
         if not cell.isascii():
-            cell = _RAISED_POWER.sub(lambda power: "^" + power[0].translate(_SUPERSCRIPTS), cell.translate(_SIGNS))
+            cell = with_plain_powers(cell.translate(_SIGNS))
         parts = _pattern(self.decimal, self.other_mark if self.grouped else "").fullmatch(cell)
         if not parts:
             return None
         digits = (parts["digits"] or "1").replace(parts["group"] or " ", "").replace(",", ".")
         exponent = parts["exponent"] or parts["power"] or parts["bare_power"] or "0"
-        return Written(float(f"{parts['sign']}{digits}e{exponent}"), parts["unit"] or "", bool(parts["exceeded"]))
+        value, unit, mark = float(f"{parts['sign']}{digits}e{exponent}"), parts["unit"] or "", parts["mark"] or ""
+        if key(unit) in RAN_OUT:
+            unit, mark = "", unit
+        return _marked(value, unit, parts["exceeded"] or mark)
 
 
 POINT, COMMA = NumberStyle("."), NumberStyle(",")
@@ -72,7 +94,7 @@ def _pattern(decimal: str, group: str) -> re.Pattern[str]:
             )
             (?: [eEdD](?P<exponent>[+-]?\d+) | \ ?[x×*·]\ ?10\^(?P<power>[+-]?\d+) )?
         )
-        (?:\ *(?P<unit>[a-zA-Zµμ][^\#]*?))?
+        (?:\ *(?: (?P<mark>[*†‡§]+ | [+→↑] | \([a-zA-Z*][a-zA-Z\ /.-]*\)) | (?P<unit>[a-zA-Zµμ%][^\#]*?) ))?
         (?:\s+\#.*)?
         """,
         re.VERBOSE | re.ASCII,
@@ -93,11 +115,18 @@ def is_number(cell: Cell) -> bool:
     written = POINT.read(cell) or COMMA.read(cell)
     if not written or not written.unit:
         return written is not None
+    if written.unit == "%":
+        return True
     return (len(written.unit) > 1 or " " in str(cell)) and unit_in(written.unit) is not None
 
 
 def is_missing(cell: Cell) -> bool:
     return cell.lower() in MISSING if isinstance(cell, str) else cell != cell
+
+
+def is_word(cell: Cell) -> bool:
+    """Whether a cell is neither a number, nor a missing or damaged one."""
+    return not (is_number(cell) or is_missing(cell) or _DAMAGED.match(as_text(cell)[:120]))
 
 
 def doubtful_mark(cell: str) -> str | None:
@@ -114,3 +143,8 @@ def quoted(cell: Cell) -> str:
     """A cell for a message: short, on one line, and without the characters that steer a terminal."""
     text = "".join(letter if letter.isprintable() else " " for letter in as_text(cell)[:61])
     return f"'{text[:60]}…'" if len(text) > 60 else f"'{text}'"
+
+
+def listed(names: list[str]) -> str:
+    more = f" and {len(names) - _MOST_LISTED} more" if len(names) > _MOST_LISTED else ""
+    return ", ".join(names[:_MOST_LISTED]) + more

@@ -2,6 +2,7 @@
 
 import math
 from array import array
+from collections.abc import Sequence
 from difflib import SequenceMatcher
 from typing import Any
 
@@ -9,30 +10,36 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cracklife.errors import InputError
-from cracklife.files.tables import names
-from cracklife.files.tables.cells import Cell, NumberStyle, Written, as_text, is_missing, quoted, unit_in
-from cracklife.files.tables.column_units import ColumnUnit, size_for
-from cracklife.files.tables.headings import Heading
+from cracklife.files.tables import words
+from cracklife.files.tables.cells import (
+    COMMA,
+    POINT,
+    Cell,
+    NumberStyle,
+    Styled,
+    as_text,
+    doubtful_mark,
+    is_missing,
+    is_number,
+    quoted,
+)  # fmt: skip
+from cracklife.files.tables.column_units import column_unit, size_for
+from cracklife.files.tables.grid import Grid, Request, refusal
 from cracklife.schema import Column
+from cracklife.units import CYCLES, LIVES
 
 
 class Collector:
     """Keeps text. `add` raises an `InputError` for a bad cell."""
 
-    def __init__(self, column: Column, heading: Heading, position: int) -> None:
-        self.column, self.heading, self.position = column, heading, position
+    allows_blanks = False
+
+    def __init__(self, column: Column, position: int, grid: Grid, request: Request) -> None:
+        self.column, self.heading, self.position = column, grid.headings[position], position
+        self.mapped = request.map_of(column)
         self.kept: Any = []
-
-    @property
-    def label(self) -> str:
-        """The column for a message: by our name, and by the file's if that differs."""
-        if not self.heading.name or names.key(self.heading.name) == names.key(self.column.name):
-            return quoted(self.column.name)
-        return f"{quoted(self.heading.name)} ({self.column.name})"
-
-    @property
-    def allows_blanks(self) -> bool:
-        return False
+        is_ours = words.key(self.heading.name) in ("", words.key(column.name))
+        self.label = quoted(column.name) if is_ours else f"{quoted(self.heading.name)} ({column.name})"
 
     def add(self, cell: Cell) -> None:
         if cell == "" or cell != cell:
@@ -44,22 +51,20 @@ class Collector:
 
 
 class NumberCollector(Collector):
-    def __init__(self, column: Column, heading: Heading, position: int, unit: ColumnUnit, is_curve: bool) -> None:
-        super().__init__(column, heading, position)
-        self.unit, self.is_curve = unit, is_curve
-        self.style = NumberStyle()
+    def __init__(self, column: Column, position: int, grid: Grid, request: Request) -> None:
+        super().__init__(column, position, grid, request)
+        self.is_curve = column is request.spec.others
+        self.allows_blanks = self.is_curve or column.blanks
+        first = next((row.cell(position) for row in grid.sample if not is_missing(row.cell(position))), "")
+        written = POINT.read(first) or COMMA.read(first)
+        self.unit = column_unit(column, self.heading, self.mapped.unit, written.unit if written else "", self.is_curve)
+        self.takes_plain_numbers = self.unit.stated or not self.unit.text
+        self.style = POINT
         self.kept = array("d")
         self.exceeded: list[int] = []
         """The rows written like >1e7."""
-
-    @property
-    def allows_blanks(self) -> bool:
-        return self.is_curve or self.column.blanks
-
-    @property
-    def takes_plain_numbers(self) -> bool:
-        """False where only the cells give the unit, so that each must."""
-        return self.unit.stated or not self.unit.text
+        self.marks: dict[int, str] = {}
+        """The marks of footnotes, by row."""
 
     def add(self, cell: Cell) -> None:
         if is_missing(cell):
@@ -69,45 +74,46 @@ class NumberCollector(Collector):
             self.kept.append(math.nan)
             return
         written = self.style.read(cell)
-        if not written or (written.unit and unit_in(written.unit) is None):
+        if not written or (written.unit and not is_number(f"1 {written.unit}")):
             raise InputError(self._why_unreadable(cell))
         if not math.isfinite(written.value):
-            raise InputError(f"is {quoted(cell)}, which is not finite; mend it")
-        if written.exceeded:
-            if not self.column.censors:
-                raise InputError(f"is {quoted(cell)}, but a bound cannot be used here; give a number")
+            raise InputError(f"is {quoted(cell)}, which is not finite; fix it")
+        if written.exceeded and self.column.censors:
             self.exceeded.append(len(self.kept))
-        self.kept.append(written.value * self._scale(written))
+        elif written.exceeded and isinstance(cell, str):
+            raise InputError(f"is {quoted(cell)}, but a bound cannot be used here; give a number")
+        elif written.exceeded or written.mark:
+            self.marks[len(self.kept)] = written.mark or ">"
+        # A workbook stores 80% as 0.8.
+        is_share = isinstance(cell, Styled) and cell.literal == "%" and self.unit.size == 0.01
+        self.kept.append(written.value * (100 if is_share else self._scale(written.unit)))
 
-    def extend(self, numbers: NDArray[Any]) -> None:
-        self.kept.frombytes(np.ascontiguousarray(numbers, float).view(np.uint8).data)
-
-    def _scale(self, written: Written) -> float:
+    def _scale(self, unit: str) -> float:
         """From the unit in a cell to that of its column."""
-        if not written.unit:
+        if not unit:
             if not self.takes_plain_numbers:
                 raise InputError("has no unit, though the first cell has; put the unit in the header")
             return 1.0
-        size = size_for(self.column, written.unit)
-        if size.dimension != self.unit.size.dimension:
-            raise InputError(f"is in {quoted(written.unit)}, unlike its column; put the unit in the header")
-        return size / self.unit.size
+        size = size_for(self.column, unit)
+        if size.dimension != self.unit.size.dimension or self.unit.base:
+            raise InputError(f"is in {quoted(unit)}, unlike its column; put the unit in the header")
+        return size / self.unit.size / self.unit.factor
 
     def _why_unreadable(self, cell: Cell) -> str:
-        other = self.style.other_mark
-        written = NumberStyle(other).read(cell) or NumberStyle(self.style.decimal).read(cell)
+        written = NumberStyle(self.style.other_mark).read(cell) or NumberStyle(self.style.decimal).read(cell)
         if written and not written.unit:
             return (
                 f"is {quoted(cell)}, but the table is read with the decimal mark '{self.style.decimal}'; "
                 "use one mark throughout, and set `decimal` to it"
             )
-        return f"is {quoted(cell)}, not a number; mend it, or start the line with # if it is a comment"
+        return f"is {quoted(cell)}, not a number; fix it, or leave the row out with `skip_rows` or `range`"
 
     def values(self) -> NDArray[Any]:
         values = np.frombuffer(self.kept, float)
-        if self.unit.size != 1:
-            with np.errstate(over="ignore"):
-                values *= self.unit.size
+        with np.errstate(over="ignore"):
+            if self.unit.base:
+                values = self.unit.base**values
+            values *= self.unit.size * self.unit.factor
         return values
 
 
@@ -115,44 +121,39 @@ class FlagCollector(Collector):
     """Keeps 1 for yes, 0 for no, and BLANK."""
 
     BLANK = -1
+    allows_blanks = True
 
-    def __init__(self, column: Column, heading: Heading, position: int, when: str | None) -> None:
-        super().__init__(column, heading, position)
-        self.when = when
+    def __init__(self, column: Column, position: int, grid: Grid, request: Request) -> None:
+        super().__init__(column, position, grid, request)
         self.kept = array("b")
-        self.words: dict[Cell, int] = {}
-
-    @property
-    def allows_blanks(self) -> bool:
-        return True
+        self.meanings: dict[Cell, int] = {}
+        self.is_reversed = self.heading.says(words.FAILED, loosely=True)
 
     def add(self, cell: Cell) -> None:
-        if cell != cell:
-            cell = ""
-        if cell not in self.words:
-            self.words[cell] = self._meaning(cell)
-        self.kept.append(self.words[cell])
+        cell = "" if cell != cell else cell
+        if cell not in self.meanings:
+            self.meanings[cell] = self._meaning(cell)
+        self.kept.append(self.meanings[cell])
 
     def _meaning(self, cell: Cell) -> int:
-        word = _word(cell)
-        if self.when is not None and word == _word(self.when):
+        word, when = word_of(cell), self.mapped.when
+        if when is not None and word == word_of(when):
             return 1
         if cell in ("", "-", "–", "—"):
             return self.BLANK
         if is_missing(cell) or word.startswith("#"):
             raise InputError(f"is {quoted(cell)}; write yes or no")
-        if self.when is not None:
-            is_near = SequenceMatcher(None, word[:40], _word(self.when)[:40]).ratio() > 0.75
-            if word not in names.FAILED | names.NO and (is_near or word in names.RAN_OUT):
-                raise InputError(f"is {quoted(cell)}, which is like `when`, {quoted(self.when)}; write them alike")
+        if when is not None:
+            is_near = SequenceMatcher(None, word[:40], word_of(when)[:40]).ratio() > 0.75
+            if word not in words.FAILED | words.NO and (is_near or word in words.RAN_OUT):
+                raise InputError(f"is {quoted(cell)}, which is like `when`, {quoted(when)}; write them alike")
             return 0
-        if word in names.RAN_OUT or word in names.FAILED - {"f"}:
-            return int(word in names.RAN_OUT)
-        header = names.key(self.heading.name)
+        if word in words.RAN_OUT or word in words.FAILED - {"f"}:
+            return int(word in words.RAN_OUT)
         # Under "status" or "event", 1 means a failure to some and a run-out to others.
-        is_vague = header in names.VAGUE.get(self.column.name, frozenset()) - names.FAILED
-        if word in names.YES | names.NO | {"f"} and not is_vague:
-            return int((word in names.YES) != (header in names.FAILED))
+        is_vague = self.heading.says(words.VAGUE.get(self.column.name, frozenset()) - words.FAILED)
+        if word in words.YES | words.NO | {"f"} and not is_vague:
+            return int((word in words.YES) != self.is_reversed)
         header_key = f'name = "{self.heading.name}", ' if self.heading.name else ""
         raise InputError(
             f"is {quoted(cell)}, which may or may not mean {self.column.name}; say which text does, with "
@@ -162,17 +163,54 @@ class FlagCollector(Collector):
     def unclear_blanks(self) -> NDArray[Any]:
         """The rows of blanks. They mean no only in a column that marks nothing but its yeses."""
         marks = np.frombuffer(self.kept, np.int8)
-        is_clear = not (marks == 0).any() and names.key(self.heading.name) not in names.FAILED
+        is_clear = not (marks == 0).any() and not (self.is_reversed and self.mapped.when is None)
         return np.flatnonzero((marks == self.BLANK) & (not is_clear))
 
     def values(self) -> NDArray[Any]:
         return np.frombuffer(self.kept, np.int8) == 1
 
 
-def _word(cell: Cell) -> str:
+COLLECTORS = {"text": Collector, "number": NumberCollector, "flag": FlagCollector}
+
+
+def word_of(cell: Cell) -> str:
     """A cell for comparing: 1.0 is 1, and "Run-out" is "runout"."""
     text = as_text(cell).strip()
-    written = NumberStyle().read(text) or NumberStyle(",").read(text)
+    written = POINT.read(text) or COMMA.read(text)
     if written and not written.unit:
         return as_text(written.value)
-    return text if text.startswith("#") else names.key(text) or text
+    return text if text.startswith("#") else words.key(text) or text
+
+
+def number_style(grid: Grid, numeric: Sequence[NumberCollector]) -> NumberStyle:
+    """The style that some cell proves, as 323.0 or 0,25 does. With only cells such as 1,234, the delimiter may tell."""
+    doubts: list[tuple[int, NumberCollector, str]] = []
+    has_whole_numbers = False
+    for row in grid.sample:
+        for collector in numeric:
+            cell = row.cell(collector.position)
+            styles = [style for style in (POINT, COMMA) if isinstance(cell, str) and style.read(cell)]
+            if len(styles) == 1:
+                return styles[0]
+            if styles and doubtful_mark(str(cell)):
+                doubts.append((row.line, collector, str(cell)))
+            else:
+                has_whole_numbers |= bool(styles)
+    for line, collector, cell in doubts:
+        unit, mark = collector.unit, doubtful_mark(cell) or ""
+        # Counts and lives are likely to be whole and large, and a thousandth of a cycle makes no sense.
+        counts = unit.size * unit.factor == 1 and (unit.size.dimension in LIVES or collector.column.name == "count")
+        counts &= not unit.base
+        in_cycles = counts and unit.size.dimension == CYCLES
+        if mark == ",":
+            is_english = in_cycles or (counts and grid.delimiter == ",")
+        else:
+            is_english = grid.delimiter == "," or not (in_cycles or (counts and has_whole_numbers))
+        if grid.delimiter == ";" or not is_english:
+            raise refusal(
+                line,
+                f"column '{collector.column.name}': {quoted(cell)} may mean {cell.replace(mark, '.')} or "
+                f'{cell.replace(mark, "")}; set decimal = "{mark}" for the first, or '
+                f'decimal = "{NumberStyle(mark).other_mark}" for the second',
+            )
+    return NumberStyle("," if grid.delimiter == ";" else ".", grouped=any("," in cell for *_, cell in doubts))

@@ -5,15 +5,12 @@ import re
 from typing import NamedTuple
 
 from cracklife.errors import Fault, InputError
-from cracklife.files.tables import names
+from cracklife.files.tables import words
 from cracklife.files.tables.cells import quoted, unit_in
-from cracklife.files.tables.headings import Heading
-from cracklife.files.tables.names import names_of
+from cracklife.files.tables.headings import Heading, endings
 from cracklife.schema import Column
-from cracklife.units import CYCLES, LENGTH, NUMBER, RATE, Quantity, parse_unit
+from cracklife.units import CYCLES, LENGTH, LIVES, NUMBER, RATE, Quantity, parse_unit, relative_unit, with_plain_powers
 
-# As in "life x 1000" or "millions of cycles". Such a header is refused as a unit that cannot be read.
-_FACTOR = re.compile(r"[x×*/] ?10|10(?:\^|[³⁴⁵⁶⁻]|00)|1e-?\d|thousand|million|(?:^|[ _])k[ _-]cyc", re.IGNORECASE)
 # As in "Y(a)" and "f(a/W)".
 _ARGUMENT = re.compile(r"2?[ac]( ?/ ?[a-z])?", re.IGNORECASE)
 
@@ -23,51 +20,90 @@ class ColumnUnit(NamedTuple):
     size: Quantity
     stated: bool = True
     """False where neither the header nor the case gives one."""
+    factor: float = 1.0
+    """As in "thousands of"."""
+    base: float | None = None
+    """Set where the cells are logarithms."""
+
+    def __str__(self) -> str:
+        unit = f"{'' if self.factor == 1 else f'units of {self.factor:,.10g} '}{self.text or self.size.dimension.unit}"
+        logarithm = {None: "", 10: ", as log10", math.e: ", as ln"}[self.base]
+        return f"{', in ' * bool(unit)}{unit.strip()}{logarithm}"
 
 
 def size_for(column: Column, text: str) -> Quantity:
     """One of this unit, in a dimension that the column takes."""
-    size, accepted = parse_unit(text), column.number.accepted
-    if size.dimension not in accepted:
-        if size.dimension == LENGTH and RATE in accepted:
-            return Quantity(size, RATE)
-        if size.dimension == CYCLES and column.name == "count":
-            return Quantity(size, NUMBER)
-        if size.dimension == NUMBER and CYCLES in accepted:
-            return Quantity(size, CYCLES)
-        wanted = " or ".join(dimension.name for dimension in accepted)
-        raise InputError(f"must be a {wanted}, but {quoted(text)} is a {size.dimension.name}; check the unit")
-    return size
+    accepted, relative = column.number.accepted, relative_unit(text)
+    if relative and NUMBER in accepted and column.name != "count" and (relative != 1 or len(accepted) > 1):
+        return relative
+    size = parse_unit(text) if relative is None else relative
+    if size.dimension in accepted and relative is None:
+        return size
+    if size.dimension == LENGTH and RATE in accepted:
+        return Quantity(size, RATE)
+    if size.dimension == CYCLES and column.name == "count":
+        return Quantity(size, NUMBER)
+    if size.dimension == NUMBER and CYCLES in accepted and relative is None:
+        return Quantity(size, CYCLES)
+    wanted = " or ".join(dimension.name for dimension in accepted)
+    kind = size.dimension.name if relative is None else "share of something else"
+    raise InputError(f"must be a {wanted}, but {quoted(text)} is a {kind}; check the unit")
 
 
-def _fits(column: Column, text: str) -> bool:
+def fits(column: Column, text: str) -> bool:
     try:
-        return unit_in(text) is not None and size_for(column, text) > 0
+        return bool(unit_in(text) or relative_unit(text)) and size_for(column, text) > 0
     except InputError:
         return False
 
 
 def _in_header(column: Column, heading: Heading, is_curve: bool) -> str | None:
-    own = names_of(column) | names.VAGUE.get(column.name, frozenset())
+    own = words.all_names_of(column)
     if heading.unit is not None:
+        unit = words.LOGARITHM.sub("", words.FACTOR.sub("", with_plain_powers(f" {heading.unit}"))).strip(" *")
         # "Life (Nf)" gives a symbol, and no unit.
-        is_symbol = names.key(heading.unit) in own and not _fits(column, heading.unit)
-        is_argument = column.name == "beta" and _ARGUMENT.fullmatch(heading.unit)
-        if not is_symbol and not is_argument and (heading.unit or heading.name):
-            return heading.unit
-    if not is_curve and _FACTOR.search(heading.name):
-        return heading.name
+        is_symbol = words.key(unit) in own and not fits(column, unit)
+        is_argument = column.name == "beta" and _ARGUMENT.fullmatch(unit)
+        if not is_symbol and not is_argument and unit:
+            return unit
+    if percent := re.search(r"(?i)%|\bper ?cent\b", heading.name):
+        return None if is_curve else percent[0]
     # A lone letter, as in "panel H", is too often a label.
     shortest = 2 if is_curve else 1
-    bare = heading.name.lower().removesuffix(" to failure")
-    if len(bare) >= shortest and _fits(column, bare):
-        return bare
-    for name, ending in heading.endings():
-        # A unit of the wrong kind after a known name is given too, so that it is refused.
-        follows_name = names.key(name) in own and not {names.key(ending), names.key(heading.name)} & own
-        if len(ending) >= shortest and (_fits(column, ending) or (follows_name and unit_in(ending))):
-            return ending
-    return None
+    for text in dict.fromkeys((heading.name, heading.plain)):
+        if len(text) >= shortest and fits(column, text):
+            return text.lower() if text.istitle() and len(text) > 3 else text
+        for name, ending in endings(text):
+            # A unit of the wrong kind after a known name is given too, so that it is refused.
+            follows_name = words.key(name) in own and not {words.key(ending), words.key(text)} & own
+            if len(ending) >= shortest and (fits(column, ending) or (follows_name and unit_in(ending))):
+                return ending
+    lives = re.findall(r"(?i)\b(?:hours|flights|blocks|\w*cycles)\b", heading.name.replace("_", " "))
+    return next((text for text in lives if not is_curve and fits(column, text)), "" if heading.unit == "" else None)
+
+
+def _scaled(unit: ColumnUnit, column: Column, heading: Heading, is_curve: bool) -> ColumnUnit:
+    """The unit with the header's factor and logarithm, where the rest of the header leaves no doubt of them."""
+    known = words.all_names_of(column) | {""}
+    is_understood = not is_curve and (heading.says(known, loosely=True) or fits(column, heading.plain))
+    in_unit = with_plain_powers(heading.unit or "")
+    text = f"{with_plain_powers(heading.name) * is_understood}, {in_unit}".rstrip(", ")
+    logarithm = words.LOGARITHM.search(text)
+    if logarithm and column.name not in ("load", "count") and (column.name != "value" or unit.text):
+        unit = unit._replace(base=math.e if logarithm["natural"] else 10)
+    found = words.FACTOR.search(text)
+    if not found:
+        if not is_curve and heading.unit is None and (found := words.FACTOR.search(with_plain_powers(heading.name))):
+            raise InputError(f"cannot tell what {quoted(found[0].strip())} applies to")
+        return unit
+    power = int(found["power"] or 0) or (found["zeros"] or "").count("0") or 3 + 3 * ("m" in found[0].lower())
+    if unit.size.dimension in LIVES or (column.name == "count" and found["sign"] != "/" and "per" not in text):
+        # Nobody counts in thousandths, so "N × 10^-3" and "N × 10^3" are both thousands.
+        factor = 0.5 if found["half"] else 10.0 ** abs(power)
+        return unit if factor == unit.size else unit._replace(factor=factor)
+    if found["sign"] or found["half"] or not (found["word"] or in_unit.startswith(found[0].strip())):
+        raise InputError(f"{quoted(found[0].strip())} may mean that the values were multiplied, or are still to be")
+    return unit._replace(factor=10.0**power)
 
 
 def column_unit(column: Column, heading: Heading, mapped: str | None, in_cell: str, is_curve: bool) -> ColumnUnit:
@@ -77,16 +113,21 @@ def column_unit(column: Column, heading: Heading, mapped: str | None, in_cell: s
     except InputError as error:
         raise InputError(Fault(f"columns.{column.name}.unit", str(error))) from None
     header = _in_header(column, heading, is_curve)
-    # The case may overrule brackets that hold no unit, as in "life [10^3]".
-    if from_map and header and unit_in(header) is None:
+    # The case may overrule a factor, brackets that hold no unit, and the mere name "cycles".
+    has_factor = words.FACTOR.search(with_plain_powers(heading.text))
+    if (
+        from_map
+        and header is not None
+        and (has_factor or not unit_in(header) or (header == "cycles" and not heading.unit))
+    ):
         header = None
-    label = quoted(heading.text or column.name)
+    label = f"column {quoted(heading.text or column.name)}"
+    overrule = f'overrule it with columns.{column.name} = {{ unit = "…" }}'
     try:
         from_header = None if header is None else ColumnUnit(header, size_for(column, header))
     except InputError as error:
         if header:
-            mend = "" if unit_in(header) else f'; or overrule it with columns.{column.name} = {{ unit = "…" }}'
-            raise InputError(f"column {label}: {error}{mend}") from None
+            raise InputError(f"{label}: {error}{'' if unit_in(header) else f'; or {overrule}'}") from None
         from_header = None
     from_case = None if column.unit is None else ColumnUnit(column.unit, size_for(column, column.unit))
     # A header may call loads plain numbers, which the case's unit then gives a size.
@@ -97,18 +138,18 @@ def column_unit(column: Column, heading: Heading, mapped: str | None, in_cell: s
     for source, unit in stated[1:]:
         first_source, first = stated[0]
         if unit.size.dimension != first.size.dimension or not math.isclose(unit.size, first.size, rel_tol=1e-9):
-            raise InputError(
-                f"column {label}: {first_source} says {quoted(first.text)} but {source} says {quoted(unit.text)}; "
-                "make them agree"
-            )
-    if stated:
-        return stated[0][1]
-    text = in_cell if _fits(column, in_cell) else ""
+            both = f"{first_source} says {quoted(first.text)} but {source} says {quoted(unit.text)}"
+            raise InputError(f"{label}: {both}; make them agree")
+    text = in_cell if fits(column, in_cell) else ""
     try:
-        return ColumnUnit(text, size_for(column, text), stated=False)
+        unit = stated[0][1] if stated else ColumnUnit(text, size_for(column, text), stated=False)
     except InputError:
         usual = column.number.accepted[0].unit
         raise InputError(
-            f"column {label} has no unit; put it in the header, like '{heading.name or column.name} [{usual}]', "
+            f"{label} has no unit; put it in the header, like '{heading.name or column.name} [{usual}]', "
             f'or write columns.{column.name} = {{ unit = "{usual}" }}'
         ) from None
+    try:
+        return unit if from_map and has_factor else _scaled(unit, column, heading, is_curve)
+    except InputError as error:
+        raise InputError(f"{label}: {error}; reword the header, or {overrule}") from None

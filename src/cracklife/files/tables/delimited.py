@@ -6,7 +6,7 @@ from itertools import pairwise
 from cracklife.errors import Fault, InputError
 from cracklife.files.tables.cells import as_text, is_number, quoted
 from cracklife.files.tables.grid import Grid, Request, Row, refusal
-from cracklife.files.tables.layout import Layout, data_rows, is_remark, named_layout, unnamed_layout
+from cracklife.files.tables.layout import Layout, data_rows, layout_of, unnamed_layout
 from cracklife.files.tables.lines import GAPS, SPACES, WHOLE_LINE, Lines, batches, filled_rows
 
 DELIMITERS = {
@@ -28,25 +28,36 @@ def read_text(lines: Lines, head: list[str], request: Request, given: str | None
     errors: list[InputError] = []
     for delimiter in _candidates(head, request, given):
         try:
-            readings[delimiter] = filled_rows(head, delimiter)
+            readings[delimiter] = filled_rows(head, delimiter, lines.window.columns)
         except InputError as error:
             errors.append(error)
-    named = {each: layout for each, rows in readings.items() if (layout := named_layout(rows, request))}
-    named = {each: layout for each, layout in named.items() if not _has_spare_words(each, layout, readings[each])}
-    if errors and not any(layout.has_data for layout in named.values()):
+    layouts = {each: layout for each, rows in readings.items() if (layout := _layout(each, rows, request))}
+    if errors and not any(layout.fits for layout in layouts.values()):
         raise errors[0]
-    delimiter, layout = _best(named) if named else _unnamed(readings, request)
+    if "," in layouts and layouts[","].has_units and layouts[","].header[-1].width > 1:
+        layouts.pop(WHOLE_LINE, None)
+    if WHOLE_LINE in layouts and not any(layout.is_named for layout in layouts.values()):
+        cells = [row for row in readings[WHOLE_LINE][layouts[WHOLE_LINE].start :] if not row.is_remark]
+        is_one = _is_one_column(cells, layouts, request)
+        layouts = {each: layout for each, layout in layouts.items() if (each == WHOLE_LINE) == is_one}
+    if not layouts:
+        raise refusal(None, "holds no rows of numbers; is it the right file? If so, set `delimiter`")
+    delimiter, layout = max(layouts.items(), key=lambda entry: (entry[1].is_named, entry[1].score))
     rows = readings[delimiter]
     if delimiter == "," and WHOLE_LINE in readings and _may_be_a_title(layout, head):
         raise _one_or_two(rows[layout.start].line, head[rows[layout.start].line - 1])
     if layout.header and _has_spare_words(delimiter, layout, rows):
-        mend = 'part the names by commas or two spaces; or, for a NASGRO title, set file_format = "nasgro"'
-        raise refusal(layout.header.line, f"has more words than the rows below it have cells; {mend}")
-    sample = rows[layout.start :]
-    first = sample[0].line if sample else len(head) + 1
-    notes = [DELIMITERS.get(delimiter, f"cells parted by {quoted(delimiter)}"), *layout.notes(rows, "line")]
-    body = batches(lines, first, delimiter, len(layout.headings))
-    return Grid(layout.headings, data_rows(sample), body, notes, delimiter, has_remarks=True)
+        fix = 'part the names by commas or two spaces; or, for a NASGRO title, set file_format = "nasgro"'
+        raise refusal(layout.header[-1].line, f"has more words than the rows below it have cells; {fix}")
+    first = rows[layout.start].line if layout.start < len(rows) else len(head) + 1
+    source = DELIMITERS.get(delimiter, f"cells parted by {quoted(delimiter)}")
+    return layout.grid(rows, batches(lines, first, delimiter, len(layout.headings)), source, delimiter)
+
+
+def _layout(delimiter: str, rows: list[Row], request: Request) -> Layout | None:
+    layout = layout_of(rows, request, spaced=delimiter in (SPACES, GAPS))
+    is_cut_apart = layout and layout.is_named and _has_spare_words(delimiter, layout, rows)
+    return unnamed_layout(rows, request, spaced=True) if is_cut_apart else layout
 
 
 def _has_spare_words(delimiter: str, layout: Layout, rows: list[Row]) -> bool:
@@ -57,15 +68,15 @@ def _has_spare_words(delimiter: str, layout: Layout, rows: list[Row]) -> bool:
 
 def _may_be_a_title(layout: Layout, head: list[str]) -> bool:
     """Whether a header such as "Load history, wing" may stand over one column with decimal commas."""
-    if not layout.header or ", " not in head[layout.header.line - 1]:
+    if not layout.header or ", " not in head[layout.header[-1].line - 1]:
         return False
-    below = [line.strip() for line in head[layout.header.line :] if line.strip()]
+    below = [line.strip() for line in head[layout.header[-1].line :] if line.strip()]
     return bool(below) and all(map(is_number, below))
 
 
 def _one_or_two(line: int, text: str) -> InputError:
-    mend = 'set decimal = "," for one, or delimiter = "," for two'
-    return refusal(line, f"{quoted(text)} may be one number or two; {mend}")
+    fix = 'set decimal = "," for one, or delimiter = "," for two'
+    return refusal(line, f"{quoted(text)} may be one number or two; {fix}")
 
 
 def _candidates(head: list[str], request: Request, given: str | None) -> list[str]:
@@ -84,25 +95,6 @@ def _candidates(head: list[str], request: Request, given: str | None) -> list[st
     return [SPACES, GAPS] if given == SPACES else [given]
 
 
-def _best(layouts: dict[str, Layout]) -> tuple[str, Layout]:
-    return max(layouts.items(), key=lambda entry: entry[1].score)
-
-
-def _unnamed(readings: dict[str, list[Row]], request: Request) -> tuple[str, Layout]:
-    layouts = {}
-    for delimiter, rows in readings.items():
-        if layout := unnamed_layout(rows, request, spaced=delimiter in (SPACES, GAPS)):
-            layouts[delimiter] = layout
-    if WHOLE_LINE in layouts:
-        cells = [row for row in readings[WHOLE_LINE][layouts[WHOLE_LINE].start :] if not is_remark(row)]
-        if _is_one_column(cells, layouts, request):
-            return WHOLE_LINE, layouts[WHOLE_LINE]
-        del layouts[WHOLE_LINE]
-    if not layouts:
-        raise refusal(None, "holds no rows of numbers; is it the right file? If so, set `delimiter`")
-    return _best(layouts)
-
-
 def _is_one_column(rows: list[Row], layouts: dict[str, Layout], request: Request) -> bool:
     """Whether lines that each read as one number are so. "100 200" and "0,20" may be two."""
     texts = [as_text(row.cell(0)) for row in rows]
@@ -110,11 +102,11 @@ def _is_one_column(rows: list[Row], layouts: dict[str, Layout], request: Request
     if spaced and (len(spaced) == len(texts) or not layouts[WHOLE_LINE].header):
         return False
     header = layouts[","].header if "," in layouts else None
-    if header and header.width > 1 and 2 * sum("," in text for text in texts) > len(texts):
+    if header and header[-1].width > 1 and 2 * sum("," in text for text in texts) > len(texts):
         return False
     if 2 * sum(map(is_number, texts)) <= len(texts) and len(layouts) > 1:
         return False
-    if request.decimal is None and _may_be_pairs(texts, has_header=layouts[WHOLE_LINE].header is not None):
+    if request.decimal is None and _may_be_pairs(texts, has_header=bool(layouts[WHOLE_LINE].header)):
         raise _one_or_two(rows[0].line, texts[0])
     return True
 

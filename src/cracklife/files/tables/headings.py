@@ -1,14 +1,22 @@
-"""The name and the unit in a column's header."""
+"""What a column's header says: its name, its unit, and a factor or a logarithm."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 
-from cracklife.files.tables.cells import Cell, as_text, is_number, unit_in
+from cracklife.files.tables import words
+from cracklife.files.tables.cells import Cell, as_text, unit_in
+from cracklife.files.tables.words import key
+from cracklife.units import LOADS, NUMBER, Dimension, relative_unit, with_plain_powers
 
-_BRACKETED = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\{([^{}]*)\}|\(((?:[^()]|\([^()]*\))*)\))")
-_BEFORE_UNIT = re.compile(r"\s+in\s+|,\s+|\s*/\s*|[\s_]+")
+_BRACKETS = r"\[([^\[\]]*)\]|\{([^{}]*)\}|\(((?:[^()]|\([^()]*\))*)\)"
+_BEFORE_UNIT = re.compile(r"\s+in\s+|,\s+|\s*/\s*|[\s_]+|(?=%)")
 _PLAIN = re.compile(r"-*|[–—1#/]|none|no unit|unitless|dimensionless|norm(\.|ali[sz]ed)?", re.IGNORECASE)
+# Units of what a test machine logs beside the load. They only help to tell a row of units.
+_OTHER_UNITS = re.compile(
+    r"m?s|[Ss]ecs?|seconds?|min|k?Hz|m?V|°?[CF]|K|deg\w*|rad|rpm|bar|[µμu]ε|(mm|in|m)/\w+|segments"
+)
 _LONGEST = 120
 
 
@@ -19,39 +27,100 @@ class Heading:
     text: str = ""
     name: str = ""
     unit: str | None = None
+    unread: str = ""
+    """The cells above it that make no sense together with it."""
+    cells: tuple[str, ...] = ()
+    """Further names by which the case may choose it."""
 
-    @classmethod
-    def of(cls, cell: Cell) -> "Heading":
+    @staticmethod
+    @lru_cache(maxsize=4096)
+    def of(cell: Cell) -> "Heading":
         # A header in capitals has a Greek capital for the µ of µm.
         text = " ".join(as_text(cell)[:_LONGEST].replace("ΜM", "µm").split())
-        parts = _BRACKETED.fullmatch(text)
-        # "ΔK (R=0.1)" is all name.
-        if not parts or "=" in (inside := parts[2] or parts[3] or parts[4] or ""):
-            return cls(text, text)
-        return cls(text, parts[1], _unit_text(inside))
+        name, units = text, []
+        for found in re.finditer(_BRACKETS, text):
+            inside = (found[1] or found[2] or found[3] or "").strip()
+            # "ΔK (R=0.1)", "log(N)" and "stress (amplitude)" are all name.
+            if "=" in inside or words.LOGARITHM.fullmatch(text[: found.start()].strip()):
+                continue
+            parts = [part.strip() for part in re.split(r"[,;] ", inside)]
+            told = [
+                part for part in parts if not unit_in(part) and any(key(part) in n for n in words.LOAD_WORDS.values())
+            ]
+            if told or found.end() == len(text) or is_unit(inside) or words.FACTOR.match(with_plain_powers(inside)):
+                name = name.replace(found[0], f" {' '.join(told)} ", 1)
+                units += [part for part in parts if part not in told]
+        unit = " ".join(each for each in units if not _PLAIN.fullmatch(each)) if units else None
+        return Heading(text, " ".join(name.split()), unit)
 
-    def with_unit(self, cell: Cell) -> "Heading":
-        """This heading with the cell below it in a row of units."""
-        below = Heading.of(cell)
-        unit = below.unit if below.unit is not None and not below.name else _unit_text(below.text)
-        if not unit:
-            return self
-        # Two different units make one that cannot be read, so the column is refused if it is used.
-        return replace(self, unit=unit if self.unit in (None, "", unit) else f"{self.unit}; {unit}")
+    @cached_property
+    def plain(self) -> str:
+        """The name without its factor, its logarithm and its idle words."""
+        name = words.FACTOR.sub(lambda found: " cycles " if found["half"] else " ", with_plain_powers(self.name))
+        return " ".join(words.IDLE.sub(" ", words.LOGARITHM.sub(" ", name).replace("_", " ")).split()).strip(" ,()")
 
-    def endings(self) -> Iterator[tuple[str, str]]:
-        """Each way to read the name as a name and a unit, as in "a_mm", "Smax / MPa" and "stress in ksi"."""
-        for gap in _BEFORE_UNIT.finditer(self.name):
-            yield self.name[: gap.start()], self.name[gap.end() :].replace("_", " ")
+    @property
+    def dimension(self) -> Dimension:
+        texts = [self.unit or self.name, *(ending for _, ending in endings(self.name))]
+        return next((unit.dimension for unit in map(unit_in, texts) if unit), NUMBER)
+
+    def says(self, names: frozenset[str], *, loosely: bool = False) -> bool:
+        """Whether this is one of the names, maybe with a symbol and a unit after it."""
+        return any(map(names.issuperset, _readings(self.name) + (_readings(self.plain) if loosely else [])))
+
+    def over(self, below: "Heading") -> "Heading":
+        """This cell and the header below it as one. Two different units make one that cannot be read."""
+        units = dict.fromkeys(each.unit for each in (self, below) if each.unit)
+        name = f"{self.name} {below.name}".strip()
+        unit = " ".join(units) if units else self.unit if below.unit is None else below.unit
+        return Heading(f"{self.text} {below.text}".strip(), name, unit)
 
 
-def _unit_text(text: str) -> str:
-    return "" if _PLAIN.fullmatch(text.strip()) else text.strip()
+def endings(name: str) -> Iterator[tuple[str, str]]:
+    """Each way to read a name as a name and a unit, as in "a_mm", "Smax / MPa" and "stress in ksi"."""
+    for gap in _BEFORE_UNIT.finditer(name):
+        yield name[: gap.start()], name[gap.end() :].replace("_", " ")
 
 
-def is_units_row(cells: list[Cell]) -> bool:
-    """Whether a row holds no number, and a unit in brackets or a known one without them."""
-    if any(map(is_number, cells)):
-        return False
-    headings = [Heading.of(cell) for cell in cells]
-    return any((each.unit is not None and not each.name) or unit_in(each.text) is not None for each in headings)
+@lru_cache(maxsize=4096)
+def _readings(name: str) -> list[set[str]]:
+    heads = [name, *(head for head, end in endings(name) if is_unit(end))]
+    return [{key(head)} for head in heads] + [set(map(key, pair)) for head in heads for pair in endings(head)]
+
+
+def is_unit(text: str) -> bool:
+    return unit_in(text) is not None or relative_unit(text) is not None
+
+
+def load_units(title: str) -> Iterator[str]:
+    """The units in a title such as "Wing root (ksi)" or "Loads in kN"."""
+    units = (inside or after for inside, after in re.findall(r"[\[(]([^\[\]()]+)[\])]|\bin +([^\s,;.]{2,})", title))
+    return (text for text in units if (unit := unit_in(text)) and unit.dimension in LOADS)
+
+
+def looks_like_a_unit(cell: Cell) -> bool:
+    heading = Heading.of(cell)
+    is_bare = not heading.name and heading.unit is not None
+    return (
+        is_bare or is_unit(heading.name) or bool(_OTHER_UNITS.fullmatch(heading.name) or _PLAIN.fullmatch(heading.name))
+    )
+
+
+def stacked(cells: Sequence[Cell], unit: Cell, is_known: Callable[[Heading], bool]) -> Heading:
+    """The header of one column: as many of its cells, from the lowest up, as are understood together."""
+    parts = [Heading.of(cell) for cell in cells if cell != ""] or [Heading()]
+    joined = [parts[-1]]
+    for part in reversed(parts[:-1]):
+        # "N" under "Load" would turn from a life into newtons.
+        if parts[-1].says(words.USUAL["life"]) and part.says(words.VAGUE["max"]):
+            break
+        joined.append(part.over(joined[-1]))
+    count = next((count for count in range(len(joined), 0, -1) if is_known(joined[count - 1])), 0)
+    # Brackets under a foreign name are still its unit.
+    count = count or 1 + (len(parts) > 1 and not parts[-1].name)
+    heading = joined[count - 1]
+    if unit != "":
+        below = Heading.of(unit) if re.fullmatch(_BRACKETS, as_text(unit)) else Heading.of(f"[{unit}]")
+        heading = heading.over(replace(below, text=below.text if below.unit or below.name else ""))
+    names = tuple(name for each in joined for name in (each.text, each.name))
+    return replace(heading, unread=" ".join(part.text for part in parts[:-count]), cells=names)

@@ -1,26 +1,19 @@
-"""Where a table starts among titles and comments, and which row is its header."""
+"""Finding a table by its shape: a block of data, the rows of text directly above it, and a row of units."""
 
 import re
 from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
-from cracklife.files.tables import names
-from cracklife.files.tables.cells import Cell, as_text, is_missing, is_number, quoted, unit_in
-from cracklife.files.tables.grid import Request, Row
-from cracklife.files.tables.headings import Heading, is_units_row
+from cracklife.files.tables import words
+from cracklife.files.tables.cells import as_text, is_number, is_word, quoted
+from cracklife.files.tables.grid import Batch, Grid, Request, Row
+from cracklife.files.tables.headings import Heading, is_unit, load_units, looks_like_a_unit, stacked
 from cracklife.files.tables.matching import match
-from cracklife.files.tables.names import names_of
-from cracklife.units import LOADS
 
 HEAD_ROWS = 300
 _ROWS_COMPARED = 20
-# A spreadsheet's error, such as #N/A, is a bad cell and no comment.
-_SHEET_ERROR = r"#(?:(?:N/A|NV|N/D|NA)$|[A-Z/0¡¿]+[!?]$)"
-_COMMENT = re.compile(rf"(?!{_SHEET_ERROR})(?:[#%!]+|//|\*+\s)\s*|```.*")
-_RULE = re.compile(r"[-=_+:|\s]{3,}")
-_DAMAGED_NUMBER = re.compile(
-    rf"{_SHEET_ERROR}|(?i:[+-]?inf(inity)?$|(approx|about|ca)\b)|[-+~<>≈.,\d](?!.*[^\W\d]{{3}})"
-)
+_TALLEST_HEADER = 6
 
 
 @dataclass(frozen=True)
@@ -28,179 +21,195 @@ class Layout:
     headings: list[Heading]
     start: int
     """The index of the first row of data."""
-    header: Row | None = None
-    units: Row | None = None
+    header: tuple[Row, ...] = ()
+    has_units: bool = False
+    """Whether the header ends with a row of units."""
+    is_named: bool = False
+    """Whether the header names the wanted columns."""
+    fits: bool = False
+    """Whether it does, and rows below it have numbers in them."""
     score: tuple[float, ...] = ()
     """How well this reading of the rows holds together; a higher one wins."""
 
-    @property
-    def has_data(self) -> bool:
-        """Whether some row suits the header."""
-        return bool(self.score[0])
-
-    def notes(self, rows: list[Row], word: str) -> list[str]:
-        """For the report. `word` is "line" or "row"."""
-        notes = [f"header on {word} {self.header.line}" if self.header else "no header"]
-        if self.units:
-            notes.append(f"units on {word} {self.units.line}")
-        if above := [row for row in rows[: self.start] if row not in (self.header, self.units)]:
-            first = quoted(" ".join(as_text(cell) for cell in above[0].cells).strip())
-            notes.append(f"skipped {len(above)} {word}{'s' * (len(above) > 1)} above the data, from {first}")
-        return notes
-
-
-def is_remark(row: Row) -> bool:
-    """A comment, or a line ruled across the table."""
-    first = row.cell(0)
-    if not isinstance(first, str):
-        return False
-    if _COMMENT.match(first):
-        # A spreadsheet shows #### for a number that is too wide.
-        return not (first.startswith("###") and not first.strip("#") and is_number(row.cell(1)))
-    return (first == "" or first[0] in "-=_+:|") and bool(_RULE.fullmatch("".join(map(as_text, row.cells))))
+    def grid(self, rows: list[Row], batches: Iterable[Batch], source: str, delimiter: str | None = None) -> Grid:
+        word = "row" if delimiter is None else "line"
+        lines = " and ".join(str(row.line) for row in self.header)
+        notes = [source, f"header on {word}{'s' * (len(self.header) > 1)} {lines}" if lines else "no header"]
+        if titles := [row for row in rows[: self.start] if row not in self.header]:
+            count = f"{len(titles)} {word}{'s' * (len(titles) > 1)}"
+            notes.append(f"skipped {count} above the data, from {quoted(titles[0].text)}")
+        return Grid(self.headings, data_rows(rows[self.start :]), batches, notes, delimiter, True, self.header, titles)
 
 
 def data_rows(rows: list[Row]) -> list[Row]:
     """The rows that are no remarks. Where all seem to be, they may start with names such as #12."""
     named = [row for row in rows if re.match(r"#\w", as_text(row.cell(0)))]
-    return [row for row in rows if not is_remark(row)] or named
+    return [row for row in rows if not row.is_remark] or named
 
 
-def _uncommented(row: Row) -> list[Cell]:
-    """The cells of a row without the comment mark that NumPy and others put before a header."""
-    first = row.cell(0)
-    if not isinstance(first, str) or not (mark := _COMMENT.match(first)):
-        return row.cells
-    return [first[mark.end() :], *row.cells[1:]]
+def layout_of(rows: list[Row], request: Request, *, spaced: bool = False) -> Layout | None:
+    """The first block of data whose header names the wanted columns, or else the largest block."""
+    unfitting = None
+    for text in _text_above_blocks(rows[:HEAD_ROWS]):
+        best = None
+        # Under a wrong delimiter every row is text. A header stands at either end of a long run.
+        for last in sorted({*text[:_ROWS_COMPARED], *text[-_ROWS_COMPARED:]}):
+            layout = _judged(_under(rows, last, request, spaced), rows, request, best)
+            best = layout if layout and (best is None or layout.score >= best.score) else best
+        if best and best.fits:
+            return best
+        unfitting = best or unfitting
+    return unfitting or unnamed_layout(rows, request, spaced=spaced)
 
 
-def _under(rows: list[Row], index: int, cells: list[Cell]) -> Layout:
-    """The layout with this header, and with the row of units below it if there is one."""
-    headings = [Heading.of(cell) for cell in cells]
-    below = index + 1
-    while below < len(rows) and is_remark(rows[below]) and not _COMMENT.match(as_text(rows[below].cell(0))):
-        below += 1
-    if below < len(rows):
-        units = Row(rows[below].line, _uncommented(rows[below]))
-        is_whole = len(units.cells) == len(headings) or (units.width <= len(headings) < len(units.cells))
-        is_dashes = len(headings) > 1 and set(units.cells) <= {"", "-"}
-        if is_whole and (is_dashes or is_units_row(units.cells)):
-            headings = [heading.with_unit(units.cell(at)) for at, heading in enumerate(headings)]
-            return Layout(headings, below + 1, rows[index], rows[below])
-    return Layout(headings, index + 1, rows[index])
+def _text_above_blocks(rows: list[Row]) -> Iterator[list[int]]:
+    """The indices of each run of text. A row with numbers is text if it has a word above a number."""
+    text: list[int] = []
+    for index, row in enumerate(rows):
+        below = next((each for each in rows[index + 1 :] if not each.is_remark), row)
+        stands_over = any(is_word(cell) and is_number(below.cell(at)) for at, cell in enumerate(row.cells))
+        if row.is_remark or stands_over or not any(map(is_number, row.cells)):
+            text.append(index)
+        elif text:
+            yield text
+            text = []
+    yield text
 
 
-def _data_below(rows: list[Row], start: int) -> list[Row]:
-    return [row for row in rows[start : start + HEAD_ROWS] if not is_remark(row)][:_ROWS_COMPARED]
+def _is_units_row(row: Row, above: Row, request: Request) -> bool:
+    units = [cell for cell in row.filled if looks_like_a_unit(cell)]
+    for cell in (cell for cell in row.filled if cell not in units and not str(cell).startswith(("10^", "10³", "10⁶"))):
+        # A unit may be unknown, but it is no name and no number.
+        if request.knows(Heading.of(cell)) or Heading.of(cell).unit or not is_word(cell):
+            return False
+    is_sure = any(cell == "s" or is_unit(as_text(cell)) or not Heading.of(cell).name for cell in units)
+    # Under a title, "MPa" and "cycles" are the header itself.
+    has_names = len(above.filled) > 1 < len(row.filled) or any(request.knows(Heading.of(cell)) for cell in above.filled)
+    is_a_name = len(row.filled) == 1 and row.text != "s" and row.text.isalpha() and request.knows(Heading.of(row.text))
+    return (is_sure or set(row.filled) == {"-"}) and (has_names or (len(row.filled) == 1 and not is_a_name))
 
 
-def _holds_only_numbers(row: Row) -> bool:
-    return all(is_number(cell) for cell in row.cells if cell != "")
-
-
-def named_layout(rows: list[Row], request: Request) -> Layout | None:
-    """The layout under the row that best names the wanted columns. Nothing above it may look like its data."""
-    best: Layout | None = None
-    numeric: list[int] = []
-    for index, row in enumerate(rows[:HEAD_ROWS]):
-        if best and index < best.start:
-            continue
-        if best and best.has_data and not is_remark(row) and any(is_number(row.cell(at)) for at in numeric):
+def _stack(rows: list[Row], last: int, request: Request, spaced: bool) -> list[Row]:
+    """The row `last`, and the rows of text that stand directly on it."""
+    stack = [rows[last]]
+    for row in reversed(rows[max(last - _TALLEST_HEADER + 1, 0) : last]):
+        upper, lower = row.uncommented, stack[0].uncommented
+        has_units = len(stack) == 1 and _is_units_row(lower, upper, request)
+        if row.is_remark and upper is row and len(stack) == 1 and all(map(looks_like_a_unit, lower.filled)):
+            continue  # A line is ruled between the names and the units.
+        touches = row.line + 1 + row.text.count("\n") >= lower.line and row.is_remark == stack[0].is_remark
+        is_text = not any(is_number(cell) or str(cell).endswith(":") for cell in upper.cells)
+        # Only a delimiter tells which column a cell of a shorter row belongs to.
+        if (spaced and len(upper.cells) != len(lower.cells)) or not (
+            has_units or (touches and is_text and upper.width <= len(lower.cells))
+        ):
             break
-        if _holds_only_numbers(row) and (row.width > 1 or request.lone_columns):
-            break
-        cells = _uncommented(row)
-        positions = _named_positions(cells, request)
-        if not positions:
-            continue
-        found = [column for column in request.spec.columns if column.name in positions]
-        places = [positions[column.name] for column in found if column.kind == "number" and not column.blanks]
-        layout = _under(rows, index, cells)
-        whole_rows, single_cells = _fit(Row(row.line, cells), places, _data_below(rows, layout.start))
-        score = (whole_rows > 0, len(positions), not is_remark(row), whole_rows, single_cells)
-        if (whole_rows or not is_remark(row)) and (best is None or score >= best.score):
-            best, numeric = replace(layout, score=score), places
-    return best
+        stack.insert(0, row)
+    return stack
 
 
-def _named_positions(cells: list[Cell], request: Request) -> dict[str, int]:
-    """The wanted columns under this row as a header; none unless it names all that must be there."""
-    if 2 * sum(map(is_number, cells)) >= len(cells) and not request.spec.others:
-        return {}
-    positions = match([Heading.of(cell) for cell in cells], request).positions
-    numbered = {name for name, mapped in request.maps.items() if isinstance(mapped.name, int)}
-    is_complete = all(column.name in positions for column in request.required)
-    return positions if is_complete and positions.keys() - numbered else {}
+def _spread(upper: Row, lower: Row) -> Row:
+    """A merged heading such as "Stress (MPa)" also stands over the "min" beside the "max"."""
+    cells = [upper.cell(at) for at in range(max(len(upper.cells), len(lower.cells)))]
+    for at in range(1, len(cells)):
+        if cells[at] == "" and all(words.loads_told(as_text(lower.cell(each))) for each in (at - 1, at)):
+            cells[at] = cells[at - 1]
+    return Row(upper.line, cells)
 
 
-def _fit(header: Row, places: list[int], below: list[Row]) -> tuple[float, float]:
-    """The share of the rows that suit a header, and the share of the cells at `places` that are numbers."""
+def _under(rows: list[Row], last: int, request: Request, spaced: bool) -> Layout:
+    """The layout whose header ends with the row `last`."""
+    header = _stack(rows, last, request, spaced)
+    while True:
+        names = [row.uncommented for row in header]
+        units = names.pop() if len(names) > 1 and _is_units_row(names[-1], names[-2], request) else Row(0, [])
+        if names[-1].width > 1 and all(map(looks_like_a_unit, names[-1].filled)) and (last or request.wants("load")):
+            # Among units, s stands for seconds and not for stress.
+            names[-1] = Row(0, ["[s]" if cell == "s" else cell for cell in names[-1].cells])
+        stack = [*(_spread(row, names[-1]) for row in names[:-1]), names[-1]]
+        width = max(len(names[-1].cells), *(row.width for row in names))
+        headings = [stacked([row.cell(at) for row in stack], units.cell(at), request.knows) for at in range(width)]
+        joined = [
+            request.knows(each) and not each.unread for at, each in enumerate(headings) if names[0].cell(at) != ""
+        ]
+        # Text at the left alone, or parted by spaces, is a title unless it is understood together with the header.
+        may_be_a_title = spaced or names[0].width == 1 or len(names[0].filled) == names[0].width == 2 < names[-1].width
+        is_joined = any(joined) if names[0].width == 2 and not spaced else all(joined)
+        if len(names) == 1 or not may_be_a_title or (is_joined and (names[0].width > 1 or names[-1].cell(0) != "")):
+            return Layout(headings, last + 1, tuple(header), bool(units.cells))
+        del header[0]
+
+
+def _judged(layout: Layout, rows: list[Row], request: Request, above: Layout | None) -> Layout | None:
+    """The layout with its score, if its header names the wanted columns. `above` is the best one so far."""
+    lowest, width = layout.header[-1].uncommented, len(layout.headings)
+    positions = match(layout.headings, request).positions
+    are_numbers = 2 * sum(map(is_number, lowest.cells)) >= width and not (request.spec.others or layout.has_units)
+    if are_numbers or not request.is_met_by(positions):
+        return None
+    # Rows of data above a header would be lost.
+    if any(row.width == width and all(map(is_number, row.filled)) for row in rows[: layout.start]):
+        return None
+    found = (column for column in request.spec.columns if column.name in positions)
+    places = [positions[column.name] for column in found if column.kind == "number" and not column.blanks]
+    # Nor may a row of data that lacks its numbers pass for the end of a header.
+    cells = [cell for cell in map(lowest.cell, places) if cell != ""]
+    if above and not (cells and all(map(is_word, cells))) and not layout.has_units:
+        return None
+    below = data_rows(rows[layout.start : layout.start + HEAD_ROWS])[:_ROWS_COMPARED]
     numbers = [[is_number(row.cell(place)) for place in places] for row in below]
-    as_wide = [row.width <= len(header.cells) and len(row.cells) >= header.width for row in below]
+    as_wide = (row.width <= width and len(row.cells) >= max(each.width for each in layout.header) for row in below)
     suited = sum(is_as_wide and all(found) for is_as_wide, found in zip(as_wide, numbers, strict=True))
-    return suited / max(len(below), 1), sum(map(sum, numbers)) / max(len(below) * len(places), 1)
-
-
-def _shape(row: Row) -> tuple[bool, ...]:
-    return tuple(map(is_number, row.cells[: row.width]))
+    is_plain = not all(row.is_remark for row in layout.header)
+    shares = suited / max(len(below), 1), sum(map(sum, numbers)) / max(len(below) * len(places), 1)
+    score = (suited > 0, len(positions), is_plain, *shares, len(layout.header), 0 if places else width)
+    # A detail of an export, such as "Control, Load", may name a column too.
+    is_a_detail = (places and not any(numbers[0] if numbers else ())) or (
+        request.wants("load") and width == 2 > 4 * shares[0]
+    )
+    fits = bool(suited) and not is_a_detail
+    return replace(layout, is_named=True, fits=fits, score=score) if suited or is_plain else None
 
 
 def unnamed_layout(rows: list[Row], request: Request, *, spaced: bool = False) -> Layout | None:
-    """The layout of a table whose header is foreign or absent, told by where its rows of numbers begin."""
-    shapes = {index: _shape(row) for index, row in enumerate(rows[: 2 * HEAD_ROWS]) if not is_remark(row)}
+    """The layout of a table whose header is foreign or absent, told by where its usual rows of numbers begin."""
+    head = enumerate(rows[: 2 * HEAD_ROWS])
+    shapes = {index: tuple(map(is_number, row.cells[: row.width])) for index, row in head if not row.is_remark}
     counts = Counter(shape for shape in shapes.values() if any(shape))
     if not counts:
         return None
     usual = max(counts, key=lambda shape: (counts[shape], all(shape), sum(shape)))
-    start = next(index for index, shape in shapes.items() if shape == usual)
-    # A damaged first row must be refused, so it may not pass for a title.
-    start = next(index for index in shapes if index == start or _may_be_data(rows[index], shapes[index], usual))
+    start = next(index for index, shape in shapes.items() if shape == usual or _may_be_data(rows[index], shape, usual))
     score = (sum(usual) / len(usual), len(usual) > 1)
-    above = [index for index in range(start) if not is_remark(rows[index])]
-    if len(above) > 1 and rows[above[-2]].width >= rows[above[-1]].width and is_units_row(rows[above[-1]].cells):
-        layout = _under(rows, above[-2], rows[above[-2]].cells)
-        if layout.units:
+    for last in [index for index in shapes if index < start][-1:] or range(start)[-1:]:
+        layout = _under(rows, last, request, spaced)
+        if layout.has_units or _is_header(rows[last], len(usual), request, spaced):
             return replace(layout, score=score)
-    for index in above[-1:] or range(start)[-1:]:
-        if _is_header(rows[index], len(usual), request, loose=spaced or is_remark(rows[index])):
-            headings = [Heading.of(cell) for cell in _uncommented(rows[index])]
-            return Layout(headings, index + 1, rows[index], score=score)
     headings = [Heading()] * len(usual)
-    if start and request.wants("max", "min"):
-        headings[:2] = [Heading(unit=_load_unit(rows[start - 1]))] * len(headings[:2])
+    if start and request.lists_cycles:
+        headings[:2] = [Heading(unit=next(load_units(rows[start - 1].text), None))] * len(headings[:2])
     return Layout(headings, start, score=score)
 
 
-def _load_unit(title: Row) -> str | None:
-    """The unit in a title such as "Wing root (ksi)" or "Loads in kN"."""
-    text = " ".join(map(as_text, title.cells))[:500]
-    units = (inside or after for inside, after in re.findall(r"[\[(]([^\[\]()]+)[\])]|\bin +([^\s,;.]{2,})", text))
-    return next((text for text in units if (unit := unit_in(text)) and unit.dimension in LOADS), None)
-
-
 def _may_be_data(row: Row, shape: tuple[bool, ...], usual: tuple[bool, ...]) -> bool:
-    if len(shape) == len(usual) and 2 * sum(shape) > len(shape):
+    """A damaged first row must be refused, so it may not pass for a title."""
+    has_a_note = shape[:2] == (True, True) or (len(usual) == 1 and is_number(as_text(row.cell(0)).partition(" ")[0]))
+    if has_a_note or (len(shape) == len(usual) and 2 * sum(shape) > len(shape)):
         return True
-    # Numbers with a note after them.
-    if shape[:2] == (True, True) or (len(usual) == 1 and is_number(as_text(row.cell(0)).partition(" ")[0])):
-        return True
-    filled = [cell for cell in row.cells if cell != ""]
-    if len(filled) == 1 < len(usual) - 1 and not is_number(filled[0]):
-        return False
-    return all(is_number(cell) or is_missing(cell) or _DAMAGED_NUMBER.match(as_text(cell)[:120]) for cell in filled)
+    return not any(map(is_word, row.filled)) and (len(row.filled) > 1 or len(usual) < 3 or any(shape))
 
 
-def _is_header(row: Row, width: int, request: Request, *, loose: bool) -> bool:
-    """Whether the text above the data is a header. If `loose`, a title may happen to have one word for each column."""
-    cells = _uncommented(row)
-    words = [names.key(word) for cell in cells for word in re.findall(r"[^\W\d_]+", as_text(cell)[:120])]
-    wanted = [column.name for word in words for column in request.spec.columns if word in names_of(column)]
+def _is_header(row: Row, width: int, request: Request, spaced: bool) -> bool:
+    """Whether the text above the data is a header. A title or a comment may happen to have a word for each column."""
+    row, is_comment = row.uncommented, row.is_remark
+    told = map(words.key, re.findall(r"[^\W\d_]+", row.text))
     order = [column.name for column in request.spec.columns]
-    foreign = [word for word in words if word in names.OTHER_LOADS]
-    if width > 1 and len(wanted) + len(foreign) > 1 and (foreign or wanted != sorted(wanted, key=order.index)):
+    wanted = [column.name for word in told for column in request.spec.columns if word in words.names_of(column)]
+    is_unusual = wanted != sorted(wanted, key=order.index) or bool({"amplitude", "range", "mean"} & set(wanted))
+    if width > 1 and len(wanted) > 1 and is_unusual:
         return True
-    if len(cells) < width or (loose and Row(row.line, cells).width > width):
+    if len(row.cells) < width or ((spaced or is_comment) and row.width > width):
         return False
-    if loose and (request.wants("max", "min") or is_remark(row)):
-        return sum(bool(Heading.of(cell).unit) for cell in cells) > 1
-    return width == 1 or Row(row.line, cells).width > 1
+    if is_comment or (spaced and request.lists_cycles):
+        return sum(bool(Heading.of(cell).unit) for cell in row.cells) > 1
+    return width == 1 or row.width > 1

@@ -1,7 +1,7 @@
 """A look inside an xlsx or ods file before calamine opens it.
 
 Calamine holds a sheet as a full rectangle, and ends the process if that does not fit in memory. It also reads an error
-such as #N/A as an empty cell, so that a row of errors would pass for an empty row.
+such as #N/A as an empty cell, so that a row of errors would pass for an empty row, and it sees no cell format.
 """
 
 import io
@@ -10,19 +10,21 @@ from pathlib import PurePosixPath
 from zipfile import ZipFile
 
 from cracklife.errors import InputError
-from cracklife.files.limits import MAX_SHEET_CELLS, MAX_UNPACKED_BYTES
+from cracklife.files.limits import MAX_COLUMNS, MAX_SHEET_CELLS, MAX_UNPACKED_BYTES
+from cracklife.files.tables.grid import SAMPLE_ROWS, column_number
 from cracklife.files.tables.xml_events import elements
 
-BadCells = dict[tuple[int, int], str]
-"""What to show in place of a cell, by its row and column from 0."""
+Shown = dict[tuple[int, int], str | tuple[str, str]]
+"""By row and column from 0: the text of a bad cell, or what a number's format adds to it and a name for its look."""
 
 _CELL = rb"<(?:\w+:)?c\s(?=[^<>]*?\br=[\"']([A-Za-z]+)(\d+))[^<>]*"
 _FILLED = re.compile(_CELL + rb"(?<!/)>")
+_STYLED = re.compile(_CELL + rb"\bs=[\"'](\d{1,9})[^<>]*>(?:<f[^<>]*>[^<]*(?:</f>)?)?<v>([-+.\dEe]{1,40})<")
 _ERROR = re.compile(_CELL + rb"\bt=[\"']e[\"'][^<>]*>(?:<f[^<>]*>[^<]*(?:</f>)?)?(?:<v>([^<]*))?")
 _NEVER_CALCULATED = re.compile(_CELL + rb"(?<!t=\"str\")><f[^<>]*>[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>")
 
 
-def survey(raw: bytes) -> dict[str, BadCells]:
+def survey(raw: bytes) -> dict[str, Shown]:
     """Refuse a workbook that is past the limits, or else give the bad cells of each sheet."""
     with ZipFile(io.BytesIO(raw)) as archive:
         if (size := sum(member.file_size for member in archive.infolist())) > MAX_UNPACKED_BYTES:
@@ -35,7 +37,10 @@ def survey(raw: bytes) -> dict[str, BadCells]:
             return _survey_ods(archive.read("content.xml"))
         if "xl/workbook.xml" not in archive.namelist():
             raise InputError("is a zip file but no xlsx or ods workbook; unpack it, or save it as xlsx or CSV")
-        return {name: _survey_xlsx_sheet(name, archive.read(member)) for name, member in _xlsx_sheets(archive).items()}
+        styles = _xlsx_styles(archive)
+        return {
+            name: _survey_xlsx(name, archive.read(member), styles) for name, member in _xlsx_sheets(archive).items()
+        }
 
 
 def _check_extent(name: str, rows: int, columns: int) -> None:
@@ -54,44 +59,82 @@ def _xlsx_sheets(archive: ZipFile) -> dict[str, str]:
     return {sheet["name"]: members[targets[sheet["id"]].lower()] for sheet in sheets if sheet.get("id")}
 
 
-def _column_number(letters: bytes) -> int:
-    number = 0
-    for letter in letters[:8].upper():
-        number = 26 * number + letter - ord("A") + 1
-    return number
+def _xlsx_styles(archive: ZipFile) -> list[tuple[str, str]]:
+    """The number format and the look of each style."""
+    tags = list(elements(archive.read("xl/styles.xml"))) if "xl/styles.xml" in archive.namelist() else []
+    within = [(each.attributes, each.parents[-1][0]) for each in tags if each.parents]
+    codes = {"9": "0%", "10": "0.00%"} | {
+        tag.get("numFmtId", ""): tag.get("formatCode", "") for tag, at in within if at == "numFmts"
+    }
+    styles = (tag for tag, at in within if at == "cellXfs")
+    return [
+        (codes.get(tag.get("numFmtId", ""), ""), f"{tag.get('fontId', 0)} {tag.get('fillId', 0)}") for tag in styles
+    ]
 
 
-def _survey_xlsx_sheet(name: str, xml: bytes) -> BadCells:
+def _literal(code: str, value: float) -> str:
+    """The text that a number format adds to this value, as the > of ">"#,##0 or of [>=1E7]">"0;0."""
+    for section in re.findall(r'(?:"[^"]*"|\\.|[^;])+', code):
+        condition = re.search(r"\[([<>=]+)([-+]?[\d.]+(?:[Ee][-+]?\d+)?)\]", section)
+        side = condition and "<=>"[(value >= float(condition[2])) + (value > float(condition[2]))]
+        if not condition or str(side) in condition[1]:
+            parts = re.findall(r'"([^"]*)"|\\(.)|\[[^\]]*\]|[_*].|[Ee][-+]|([<>≥≤%+→†‡])', section)
+            return "".join(map("".join, parts)).strip()
+    return ""
+
+
+def _survey_xlsx(name: str, xml: bytes, styles: list[tuple[str, str]]) -> Shown:
     last_row, letters = 0, set()
     for cell in _FILLED.finditer(xml):
         letters.add(cell[1])
         last_row = max(last_row, int(cell[2][:12]))
-    _check_extent(name, last_row, max(map(_column_number, letters), default=0))
-    found = [(cell, "a formula without its result") for cell in _NEVER_CALCULATED.finditer(xml)] if b"<f" in xml else []
+    columns = {each: column_number(each.decode()) for each in letters}
+    _check_extent(name, last_row, max(columns.values(), default=0))
+    found: list[tuple[re.Match[bytes], str | tuple[str, str]]] = []
+    for cell in _STYLED.finditer(xml):
+        code, look = styles[int(cell[3])] if int(cell[3]) < len(styles) else ("", "0 0")
+        literal = _literal(code, float(cell[4])) if code else ""
+        if literal or (look != "0 0" and last_row <= SAMPLE_ROWS):
+            found.append((cell, (literal, look)))
+    found += (
+        [(cell, "a formula without its result") for cell in _NEVER_CALCULATED.finditer(xml)] if b"<f" in xml else []
+    )
     if re.search(rb"t=[\"']e[\"']", xml):
         found += [(cell, (cell[3] or b"#N/A").decode(errors="replace")) for cell in _ERROR.finditer(xml)]
-    return {(int(cell[2]) - 1, _column_number(cell[1]) - 1): text for cell, text in found}
+    return {(int(cell[2]) - 1, column_number(cell[1].decode()) - 1): seen for cell, seen in found}
 
 
-def _survey_ods(xml: bytes) -> dict[str, BadCells]:
-    sheets: dict[str, BadCells] = {}
-    bad: BadCells = {}
+def _survey_ods(xml: bytes) -> dict[str, Shown]:
+    sheets: dict[str, Shown] = {}
+    shown: Shown = {}
     row = column = filled_rows = filled_columns = 0
-    is_row_filled = False
+    is_row_filled, text = False, ""
     for element in elements(xml):
-        if element.name in ("table-cell", "covered-table-cell"):
+        repeats = int(element.attributes.get("number-columns-repeated", 1))
+        if element.name == "p":
+            text = element.text
+        elif element.name in ("table-cell", "covered-table-cell"):
+            # The cell's paragraph holds the number as it is shown.
+            literal = re.sub(r"[-−]?[\d.,'\s]*\d(?:E[-+]?\d+)?", "", text).strip()
             if element.attributes.get("value-type") == "error":
-                bad[row, column] = "#N/A"
-            column += int(element.attributes.get("number-columns-repeated", 1))
+                shown[row, column] = "#N/A"
+            elif "value" in element.attributes and literal:
+                shown |= {(row, column + step): (literal, "") for step in range(min(repeats, MAX_COLUMNS))}
+            column, text = column + repeats, ""
             if element.attributes.keys() & {"value-type", "value", "formula"}:
                 is_row_filled, filled_columns = True, max(filled_columns, column)
         elif element.name == "table-row":
-            row += int(element.attributes.get("number-rows-repeated", 1))
+            count = int(element.attributes.get("number-rows-repeated", 1))
+            if 1 < count <= SAMPLE_ROWS:
+                shown |= {
+                    (row + step, at): seen for (its, at), seen in shown.items() if its == row for step in range(count)
+                }
+            row += count
             filled_rows = row if is_row_filled else filled_rows
             column, is_row_filled = 0, False
         elif element.name == "table":
             name = element.attributes.get("name", "")
             _check_extent(name, filled_rows, filled_columns)
-            sheets[name], bad = bad, {}
+            sheets[name], shown = shown, {}
             row = filled_rows = filled_columns = 0
     return sheets

@@ -7,9 +7,8 @@ from itertools import islice
 from cracklife.errors import InputError
 from cracklife.files.tables.afgrow import CYCLE_HEADINGS
 from cracklife.files.tables.cells import as_text, is_number, unit_in
-from cracklife.files.tables.grid import SAMPLE_ROWS, Grid, Row, RowBatch, refusal
+from cracklife.files.tables.grid import SAMPLE_ROWS, Batch, Grid, Row, refusal
 from cracklife.files.tables.headings import Heading
-from cracklife.files.tables.layout import is_remark
 from cracklife.files.tables.lines import SPACES, Lines, batches, filled_rows
 
 # As in "# Units: dadn (m), delta_K (MPa m^0.5)".
@@ -19,7 +18,7 @@ _K_UNIT = re.compile(rf"(?:delta[_ ]?|d|Δ)k{_UNIT}", re.IGNORECASE)
 
 
 def _data_rows(head: list[str]) -> list[Row]:
-    return [row for row in filled_rows(head, SPACES) if not is_remark(row)]
+    return [row for row in filled_rows(head, SPACES) if not row.is_remark]
 
 
 def read_nasgro(lines: Lines, head: list[str]) -> Grid:
@@ -37,11 +36,11 @@ def read_sequence(lines: Lines) -> Grid:
 
     def values() -> Iterator[Row]:
         for row in (row for batch in batches(lines, 1, SPACES, 1) for row in batch.rows()):
-            if row.width and not is_remark(row):
+            if row.width and not row.is_remark:
                 yield from (Row(row.line, [cell]) for cell in row.cells)
 
     sample = list(islice(values(), SAMPLE_ROWS))
-    return Grid([Heading()], sample, [RowBatch(values())], ["easigrow sequence, read line by line"], SPACES)
+    return Grid([Heading()], sample, [Batch(values())], ["easigrow sequence, read line by line"], SPACES)
 
 
 def is_rate_table(head: list[str]) -> bool:

@@ -7,16 +7,17 @@ from contextlib import contextmanager
 from typing import Any
 
 from cracklife.errors import Fault, InputError, suggest
-from cracklife.files.tables.cells import Cell, quoted
-from cracklife.files.tables.grid import SAMPLE_ROWS, Grid, Request, Row, RowBatch
-from cracklife.files.tables.layout import data_rows, named_layout, unnamed_layout
-from cracklife.files.tables.notes import listed
-from cracklife.files.tables.packed import BadCells, survey
+from cracklife.files.tables.cells import Cell, Styled, is_number, listed, quoted
+from cracklife.files.tables.grid import SAMPLE_ROWS, Batch, Grid, Request, Row, Window
+from cracklife.files.tables.layout import layout_of
+from cracklife.files.tables.packed import Shown, survey
 
 ZIP_MARK = b"PK\x03\x04"
 XLS_MARK = b"\xd0\xcf\x11\xe0"
 # The row of a BOOLERR record that holds an error, or of a FORMULA record whose result is one.
 _XLS_ERROR = re.compile(rb"(?s)\x05\x02\x08\x00(..).{5}\x01|\x06\x00..(..).{4}\x02\x00.{4}\xff\xff")
+# A FORMAT record that begins with a literal >.
+_XLS_BOUND = re.compile(rb'(?s)\x1e\x04.{7}["\\]?\x00?(?:>|\x65\x22)')
 
 
 @contextmanager
@@ -32,37 +33,39 @@ def _refusing_damage() -> Iterator[None]:
         raise InputError("is damaged, or is no xlsx, xls or ods workbook; save it again, or as CSV") from None
 
 
-def read_workbook(raw: bytes, request: Request, sheet: str | int | None) -> Grid:
+def read_workbook(raw: bytes, request: Request, sheet: str | int | None, window: Window) -> Grid:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     with _refusing_damage():
-        bad_cells = survey(raw) if raw.startswith(ZIP_MARK) else {}
+        shown_cells = survey(raw) if raw.startswith(ZIP_MARK) else {}
         book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
         if sheet is None:
             shown = (each for each in book.sheets_metadata if each.visible == SheetVisibleEnum.Visible)
             names = [each.name for each in shown if each.typ == SheetTypeEnum.WorkSheet]
         else:
             names = [_chosen(book.sheet_names, sheet)]
-        sheets = {name: _rows(book.get_sheet_by_name(name), bad_cells.get(name, {})) for name in names}
+        sheets = {name: _rows(book.get_sheet_by_name(name), shown_cells.get(name, {}), window) for name in names}
     if raw.startswith(XLS_MARK):
         _restore_xls_errors(raw, sheets)
     heads = {name: [row for row in rows[:SAMPLE_ROWS] if row.width] for name, rows in sheets.items()}
-    layouts = {name: layout for name, head in heads.items() if (layout := named_layout(head, request))}
-    if not any(layout.has_data for layout in layouts.values()):
-        layouts |= {name: layout for name, head in heads.items() if (layout := unnamed_layout(head, request))}
+    layouts = {name: layout for name, head in heads.items() if (layout := layout_of(head, request))}
+    if any(layout.fits for layout in layouts.values()):
+        layouts = {name: layout for name, layout in layouts.items() if layout.is_named}
     if len(layouts) > 1:
         found = listed([quoted(name) for name in layouts])
         raise InputError(f'has tables on the sheets {found}; choose one, like sheet = "{next(iter(layouts))}"')
     if not layouts:
         raise InputError(f"has no rows of numbers on {listed([quoted(name) for name in names])}; check `sheet`")
     ((name, layout),) = layouts.items()
-    sample = heads[name][layout.start :]
-    body = [row for row in sheets[name] if sample and row.line >= sample[0].line]
+    head = heads[name]
+    body = [row for row in sheets[name] if head[layout.start :] and row.line >= head[layout.start].line]
     if len(layout.headings) == 1:
         # In a lone column an empty row is an empty cell, and may be an error that calamine has blanked.
-        body = [row if row.width else Row(row.line, ["NaN"]) for row in body]
-    notes = [f"sheet {quoted(name)}", *layout.notes(heads[name], "row")]
-    return Grid(layout.headings, data_rows(sample), [RowBatch(body)], notes, has_remarks=True)
+        last = max((row.line for row in body if is_number(row.cell(0))), default=0)
+        body = [Row(row.line, ["NaN"]) if not row.width and row.line < last else row for row in body]
+    grid = layout.grid(head, [Batch(body)], f"sheet {quoted(name)}")
+    grid.hides_bounds = raw.startswith(XLS_MARK) and bool(_XLS_BOUND.search(raw))
+    return grid
 
 
 def _chosen(names: list[str], sheet: str | int) -> str:
@@ -76,17 +79,23 @@ def _chosen(names: list[str], sheet: str | int) -> str:
     raise InputError(Fault("sheet", f"there is no sheet {quoted(sheet)}; {suggest(sheet, names)}"))
 
 
-def _rows(sheet: Any, bad_cells: BadCells) -> list[Row]:
-    """The rows of the part of a sheet that is in use."""
+def _rows(sheet: Any, shown: Shown, window: Window) -> list[Row]:
+    """The rows of the part of a sheet that is in use and in the window, with what calamine does not see in them."""
     top, left = sheet.start or (0, 0)
     rows = [Row(top + 1 + index, list(map(_cell, cells))) for index, cells in enumerate(sheet.to_python())]
-    for (row, column), text in sorted(bad_cells.items()):
+    for (row, column), seen in sorted(shown.items()):
         if row >= top and column >= left:
             rows += [Row(top + 1 + index, []) for index in range(len(rows), row - top + 1)]
             cells = rows[row - top].cells
             cells += [""] * (column - left + 1 - len(cells))
-            cells[column - left] = text
-    return rows
+            if isinstance(seen, str):
+                cells[column - left] = seen
+            elif isinstance(cells[column - left], float):
+                cells[column - left] = styled = Styled(cells[column - left])
+                styled.literal, styled.look = seen
+    if window.columns:
+        rows = [Row(row.line, ([""] * left + row.cells)[window.columns]) for row in rows]
+    return [row for row in rows if window.holds(row.line)]
 
 
 def _restore_xls_errors(raw: bytes, sheets: dict[str, list[Row]]) -> None:

@@ -6,24 +6,27 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from cracklife.errors import Fault
+from cracklife.errors import Fault, InputError
 from cracklife.mechanics.loads.block import Pattern
+from cracklife.mechanics.loads.pairs import ANY_TWO, PAIRS, WEIGHTS, further_columns, preferred, with_max_and_min
 from cracklife.mechanics.loads.rainflow import count_cycles
 from cracklife.mechanics.loads.spectrum import LEVELS, Spectrum
 from cracklife.schema import Column, Number, Table, TableSpec, Tabular, Unit
 from cracklife.schema.kinds import Array, Positive
-from cracklife.units import LOADS, NUMBER, Dimension
+from cracklife.units import LOADS, NUMBER, Dimension, relative_unit
 
 Level = Annotated[Any, Number(LEVELS)]
 Editing = tuple[float | None, float | None, float | None]
+# A clock may start again now and then, but no load rises in this share of its steps.
+RISING_SHARE = 0.98
 
 
 class LoadTable(Tabular):
     """A table of loads, and how to edit them before they are scaled."""
 
     type: str
-    unit: Annotated[str, Unit(LOADS)] | None = None
-    """The unit of the loads, where the file gives none."""
+    unit: Annotated[str, Unit(LOADS, relative=True)] | None = None
+    """The unit of the loads, where the file gives none; "%" and "g" need a `scale`."""
     gate: Annotated[Any, Number(LEVELS, above=0)] | None = None
     """Cycles with a smaller range are left out. Like the clipping levels, it applies before `scale`."""
     clip_max: Level | None = None
@@ -35,14 +38,21 @@ class LoadTable(Tabular):
         level = Number(LEVELS)
         if self.type == "history":
             return TableSpec((Column("load", level, unit=self.unit),))
-        return TableSpec(
-            (
-                Column("max", level, unit=self.unit),
-                Column("min", level, unit=self.unit, required=False),
-                Column("count", Number(at_least=0), required=False),
-                Column("R", required=False),
-            )
-        )
+        peak = Column("max", level, unit=self.unit, required=False)
+        count = Column("count", Number(at_least=0), required=False)
+        lowest, *others = further_columns(LEVELS, self.unit)
+        columns = (peak, lowest, count, Column("R", required=False), *others)
+        return TableSpec(columns, alternatives=(*preferred(PAIRS, self.columns), ("max",)))
+
+    def completed(self, table: Table) -> Table:
+        if self.type == "history":
+            return table
+        table = with_max_and_min(table, self.wanted().alternatives)
+        if "max" not in table or "min" not in table:
+            found = " and ".join(f"'{name}'" for name in WEIGHTS if name in table)
+            message = f"gives its loads as {found} alone, and a cycle needs {ANY_TWO}; add a column, or name one"
+            raise InputError(Fault("", f"{message} like `columns.min`", table.source))
+        return table
 
     @property
     def table_dimension(self) -> Dimension:
@@ -50,14 +60,12 @@ class LoadTable(Tabular):
 
     @property
     def editing(self) -> Editing:
-        return self.gate, self.clip_min, self.clip_max
+        """The gate and the clipping levels. For a table in percent they are in percent too."""
+        size = relative_unit(self.table.units["load" if self.type == "history" else "max"]) or 1.0
+        gate, low, high = (level and level * size for level in (self.gate, self.clip_min, self.clip_max))
+        return gate, low, high
 
     def table_faults(self) -> Iterable[Fault]:
-        table = self.table
-        if "max" in table and "min" not in table and "R" not in table:
-            yield Fault("", "has no column 'min' or 'R'; add one, or name it with `columns.min`", table.source)
-        if "min" in table and table.dimensions["min"] != self.table_dimension:
-            yield Fault("", "'max' and 'min' must both have a unit, of one kind; mend the header", table.source)
         for key in ("gate", "clip_min", "clip_max"):
             if getattr(getattr(self, key), "dimension", self.table_dimension) != self.table_dimension:
                 kind = "plain number" if self.table_dimension == NUMBER else self.table_dimension.name
@@ -66,15 +74,18 @@ class LoadTable(Tabular):
             yield Fault("clip_min", "must be below `clip_max`")
 
     def table_cautions(self) -> Iterable[str]:
-        if "max" in self.table:
-            swapped = np.flatnonzero(self.table["max"] < _listed_min(self.table))
+        if "load" in self.table:
+            steps = np.diff(self.table["load"][:100_000])
+            if len(steps) > 2 and np.sum(steps > 0) > RISING_SHARE * np.count_nonzero(steps) > 2:
+                yield (
+                    f"{self.table.source}: The load only rises, so it is probably time or a row number, and the life "
+                    "far too long. Choose the column of loads with `columns.load`."
+                )
+        else:
+            swapped = np.flatnonzero(self.table["max"] < self.table["min"])
             if swapped.size:
                 message = f"min is above max in {swapped.size} of {len(self.table)} rows; they were taken as swapped."
                 yield str(self.table.fault(swapped[0], message))
-
-
-def _listed_min(table: Table) -> Array:
-    return table["min"] if "min" in table else table["max"] * table["R"]
 
 
 def clipped(loads: Array, editing: Editing) -> Array:
@@ -100,7 +111,7 @@ def counted(signal: Array) -> Pattern:
 def pattern_of(table: Table, editing: Editing) -> Pattern:
     if "load" in table:
         return gated(counted(clipped(table["load"], editing)), editing[0])
-    one, other = clipped(table["max"], editing), clipped(_listed_min(table), editing)
+    one, other = clipped(table["max"], editing), clipped(table["min"], editing)
     count = table["count"] if "count" in table else np.ones(len(table))
     return gated(Pattern(np.maximum(one, other), np.minimum(one, other), count), editing[0])
 
@@ -129,7 +140,7 @@ class _Recorded(Spectrum, LoadTable):
 
 
 class CycleList(_Recorded):
-    """Columns `max`, `min` (or `R`) and optionally `count`, applied in order."""
+    """Two of `max`, `min`, `amplitude`, `range`, `mean` and `R`, and optionally `count`, applied in order."""
 
     type: Literal["cycles"] = "cycles"
 

@@ -24,7 +24,7 @@ class Spectrum(Loading):
     """A block of different cycles, with its scale and its load interaction."""
 
     scale: Annotated[Any, Number(LEVELS, above=0, random=True)] = Quantity(1)
-    """A factor on every load; for a normalised file, the stress or force that 1 stands for."""
+    """A factor on every load; for a normalised file, the stress or force that 1, 100% or 1 g stands for."""
     retardation: AnyRetardation | None = None
     """The model of load interaction; none if left out."""
     skip_blocks: bool = True
@@ -65,8 +65,8 @@ class Spectrum(Loading):
 
     def faults(self) -> Iterable[Fault]:
         if self.dimension == NUMBER:
-            mend = 'set `unit = "MPa"` if they are stresses, or `scale = "200 MPa"` if they are normalised'
-            yield Fault("scale", f"the loads have no unit; {mend}")
+            fix = 'set `unit = "MPa"` if they are stresses, or else `scale` to the load that 1, 100% or 1 g stands for'
+            yield Fault("scale", f'the loads have no unit of stress or force; {fix}, like "200 MPa"')
         elif NUMBER not in (self.pattern_dimension, self.scale_dimension):
             yield Fault("scale", "must be a plain number, since the loads have their own unit")
         elif not self.pattern().cycles > 0:

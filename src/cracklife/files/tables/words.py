@@ -1,0 +1,143 @@
+"""The words that headers, marks and footnotes are understood by."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from cracklife.schema import Column
+
+_GREEK = str.maketrans({"σ": "sigma", "δ": "delta", "∆": "delta", "β": "beta", "√": "sqrt"})
+
+
+@lru_cache(maxsize=4096)
+def key(name: str) -> str:
+    """A name without its case, spaces and punctuation: "S_max" and "Smax" are one name."""
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).casefold().translate(_GREEK))
+
+
+def _keys(names: str) -> frozenset[str]:
+    return frozenset(key(name) for name in names.split(","))
+
+
+def _load_names(words: str, symbols: str) -> frozenset[str]:
+    """Such as Smax, σ max, maximum stress, stress max and stress Smax."""
+    nouns = ("", "s", "sigma", "sig", "p", "f", "stress", "load", "force")
+    names = {name for noun in nouns for word in _keys(words) for name in (noun + word, word + noun)} | _keys(symbols)
+    return frozenset(noun + name for noun in ("", "stress", "load", "force") for name in names)
+
+
+LOAD_WORDS = {
+    "max": _load_names("max, maximum, peak, upper", "Mx"),
+    "min": _load_names("min, minimum, valley, trough, lower", "Mn"),
+    "amplitude": _load_names(
+        "amplitude, amp, ampl, alternating, half range, semi range", "Sa, σa, Fa, Salt, σalt, alt stress, ΔS/2, Δσ/2"
+    ),
+    "range": _load_names("range, peak to peak, pk-pk, double amplitude", "ΔS, Δσ, ΔP, ΔF, Δstress, Δload, dS, Sr, σr"),
+    "mean": _load_names("mean", "Sm, σm, Pm, Fm, steady stress"),
+}
+"""The ways to give the load of a cycle."""
+
+_LIVES = "cycles, kcycles, kilocycles, megacycles, flights, hours, flight hours, blocks"
+USUAL = LOAD_WORDS | {
+    "count": _keys(
+        "counts, cycles, kcycles, n, ni, n cycles, num cycles, number of cycles, no of cycles, cycle count, "
+        "cycles per block, cycles per flight, cycles/block, cycles/flight, occurrences, repeats, repetitions, "
+        "qty, quantity, Anzahl, Zyklen, Lastspiele"
+    ),
+    "R": _keys("R ratio, stress ratio, load ratio, R value, stress ratio R"),
+    "load": _keys("loads, stress, stresses, force, S, sigma, P, signal, history, sequence"),
+    "a": _keys("crack, crack size, crack length, crack depth, half length, half crack length, crack length a, depth"),
+    "c": _keys("surface length, half surface length"),
+    "beta": _keys("Y, beta factor, geometry factor, shape factor, correction factor"),
+    "rate": _keys("da/dN, growth rate, crack growth rate, FCGR"),
+    "dK": _keys("ΔK, del K, K range, stress intensity range"),
+    "k_per_stress": _keys("K/σ, K/S, K/stress, K over sigma, ksig"),
+    "life": _keys(
+        f"N, Nf, lives, lifetime, fatigue life, total life, life Nf, N failure, number of cycles, {_LIVES}, "
+        + ", ".join(f"{unit} to failure" for unit in _LIVES.split(","))
+    ),
+    "cycles": _keys("N, cycle, kcycles, kilocycles, number of cycles, cycle count, elapsed cycles, total cycles"),
+    "specimen": _keys("specimen id, specimen no, specimen number, specimen name, coupon, coupon id, sample, panel"),
+    "runout": _keys("runout, runouts, RO, censored, is censored, suspended, suspension, survived, unbroken, DNF"),
+    "probability": _keys("cdf, cumulative probability"),
+}
+# Names that count only where the file has no column of a usual name.
+VAGUE = {
+    "max": _keys("stress, S, sigma, load, force, stress level"),
+    "count": _keys("number, frequency, C"),
+    "R": _keys("ratio"),
+    "load": _keys("value, values, load factor, Nz, acceleration"),
+    "a": _keys("size, length"),
+    "beta": _keys("F"),
+    "specimen": _keys("id, name, test, test id"),
+    "runout": _keys("status, event, result, outcome, censor, censoring, failed, failure, broken, fractured"),
+}
+# A header with one of these in it is taken for a misnamed optional column.
+TELLING = {
+    "count": ("count", "cycle", "occ", "repeat", "repet", "perflight", "perblock"),
+    "runout": ("runout", "censor", "suspen", "surviv", "durchl"),
+}
+LABELS = _keys("id, no, nr, index, row, line, level, step, block, flight, mission, segment, case, type, code, time")
+SUMMARIES = ("total", "totals", "grand total", "subtotal", "sum", "summe", "average", "avg", "mean", "median", "stdev")
+STATISTICS = frozenset(map(key, SUMMARIES)) | _keys("std, sd, std dev, standard deviation, CoV, min, max")
+
+IDLE = re.compile(
+    r"\b(?:(?:to|at|until) (?:failure|fracture|rupture)|(?:number|no\.?|#) of|axial|applied|nominal|gross|remote|"
+    r"actual|measured|fatigue|test|level|cell|feedback|(?:constant|variable)[ -]amplitude)\b",
+    re.IGNORECASE,
+)
+"""Words that change nothing in what a column means."""
+FACTOR = re.compile(
+    r"(?:(?P<sign>[×*/]|(?<![a-z])x|x(?=1)) ?)?(?<![\d.])(?:(?:10 ?(?:\^|\*\*) ?\(?|1e)(?P<power>[+-]?\d\d?)\)?(?!\d)"
+    r"|(?:1|')(?P<zeros>(?:[,. ]?000){1,3}|(?(sign)0{1,5}|(?!)))(?:'?s)?(?!\d))(?: of\b)?"
+    r"|(?:in )?(?P<word>thousand|million|kilo(?=[ -]cyc))s?(?: of\b)?|(?<![a-z])k(?=[ _-]cyc)|(?<= )(?-i:k)$"
+    r"|(?P<half>reversals|\b2Nf?\b)",
+    re.IGNORECASE,
+)
+"""As in "life x 1000", "10^6 cycles", "thousands of cycles" and "reversals"."""
+LOGARITHM = re.compile(
+    r"(?<![a-z])(?:(?P<natural>ln|log ?e)|(?P<decimal>lg|log ?(?:10|₁₀))|(?<![a-z] )log)(?:(?![a-z])|(?=nf?\b))",
+    re.IGNORECASE,
+)
+"""A "load log" is a record of loads, and no logarithm."""
+TELLS_OF_A_FACTOR = re.compile(
+    r"thousands|millions|(?<![\d.] )(?<![\d.a-z])[x×] ?10|\bk(ilo)?cyc|reversals", re.IGNORECASE
+)
+OTHER_MEANINGS = {
+    "count": (r"cumul|exceed", "summed counts. Give the cycles of each level instead"),
+    "a": (r"\b2a\b|tip.to.tip", "the full length of the crack. Give half of that instead"),
+}
+
+YES = _keys("1, yes, y, true, t, x, ja, oui")
+NO = _keys("0, no, n, false, nein, non")
+RAN_OUT = _keys(
+    "runout, RO, censored, right censored, suspended, suspension, survived, unbroken, DNF, no failure, did not fail"
+)
+TELLS_OF_A_RUNOUT = re.compile(
+    r"(?<!no )\b(run[- ]?outs?|ran out|unbroken|no failure|not (fail|failed|broken))\b", re.I
+)
+MAY_TELL_OF_A_RUNOUT = re.compile(
+    rf"{TELLS_OF_A_RUNOUT.pattern}|\b(stop|suspend|discontinu|surviv|censor|intact|unfail|durchl|n.t (fail|break)|"
+    r"not (break|fract|ruptur)|(no|without) (crack|fract|ruptur|failure))",
+    re.IGNORECASE,
+)
+INVALID = re.compile(r"\b(invalid|not valid|exclu|discard|void\b(?! )|reject|outlier|retest|re-test|previous)", re.I)
+FAILED = _keys("failed, failure, fail, F, fracture, fractured, broken, broke, rupture, ruptured, uncensored")
+"""As a cell it says that the specimen failed; as a header it turns the sense of yes and no."""
+
+
+@lru_cache(maxsize=256)
+def names_of(column: Column) -> frozenset[str]:
+    """Every name that plainly means this column."""
+    return frozenset(map(key, (column.name, *column.aliases))) | USUAL.get(column.name, frozenset())
+
+
+@lru_cache(maxsize=256)
+def all_names_of(column: Column) -> frozenset[str]:
+    return names_of(column) | VAGUE.get(column.name, frozenset())
+
+
+def loads_told(text: str) -> set[str]:
+    """Which of max, min, amplitude, range and mean some word of a text says."""
+    told = set(map(key, re.findall(r"[^\W\d_]+", IDLE.sub(" ", re.sub(r"(?i)(amplitude|range)s\b", r"\1", text)))))
+    return {name for name, names in LOAD_WORDS.items() if told & names}
