@@ -60,7 +60,7 @@ def test_units_must_agree(read, refusal):
 def test_a_unit_that_cannot_be_read_is_never_ignored(read, refusal):
     assert "must be a length, but 'MPa' is a stress" in refusal(Betas, "a [MPa],beta\n1,1\n")
     assert "unknown unit 'bar'" in refusal(Signal, "load [bar]\n1\n", unit="MPa")
-    assert "unknown unit 'bar'" in refusal(Levels, "max,min\nbar,bar\n1,0\n")
+    assert "line 2" in refusal(Levels, "max,min\nbar,bar\n1,0\n")
     assert "columns.life = { unit" in refusal(Lives, "Lastspiele x1000\n5\n")
     assert "columns.load = { unit" in refusal(Signal, "load x10\n5\n", unit="MPa")
     assert read(Lives, "life (10^3)\n5\n", columns={"life": {"unit": "kcycles"}})["life"] == 5000

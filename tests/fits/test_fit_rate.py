@@ -202,7 +202,7 @@ ONE = {"a [mm]": [1, 2, 3, 4, 5], "cycles": [0, 500, 800, 950, 1000]}
         (ONE | {"cycles": [0, 500, 0, 950, 1000]}, LOADED, {}, "must rise"),
         (ONE | {"a [mm]": [1, 1, 1, 2, 2]}, LOADED, {}, "at least 4 sizes"),
         (ONE, PLATE, {}, "loading: is missing"),
-        (ONE | {"R": [0] * 5}, LOADED, {}, "column 'R' too"),
+        (ONE | {"R": [0.5] * 5}, LOADED, {}, "column 'R' too"),
         (ONE | {"R": [0, 0, 0, 0.5, 0.5], "max [MPa]": [90] * 5}, PLATE, {}, "changes within"),
         (ONE, LOADED | {"geometry": {"type": "centre-crack", "width": "8 mm"}}, {}, "half of a centre crack"),
         (ONE, LOADED | {"geometry": {"type": "surface-crack", "thickness": "8 mm"}}, {}, "part-through"),

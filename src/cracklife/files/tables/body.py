@@ -94,9 +94,9 @@ class Body:
                     collector.kept.frombytes(np.ascontiguousarray(column, float).view(np.uint8).data)
                 return
             # A repeated header or a comment need not slow the rows around it.
-            if not self._keeps_rows and (halves := batch.halves()):
-                for half in halves:
-                    self._read(half)
+            if not self._keeps_rows and (parts := batch.parts()):
+                for part in parts:
+                    self._read(part)
                 return
         for row in batch.rows():
             if not self.grid.has_remarks or not self._is_set_aside(row):

@@ -77,7 +77,7 @@ class Batch:
         """These columns all at once, if they hold nothing but plain numbers. Otherwise `rows` must be read."""
         return None
 
-    def halves(self) -> Sequence["Batch"]:
+    def parts(self) -> Sequence["Batch"]:
         """Smaller batches, of which some may be read all at once."""
         return ()
 

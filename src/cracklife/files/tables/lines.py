@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain
+from itertools import accumulate, chain, groupby
 
 import numpy as np
 
@@ -16,7 +16,6 @@ from cracklife.files.tables.grid import SAMPLE_ROWS, Batch, Numbers, Row, Window
 
 WHOLE_LINE, SPACES, GAPS = "", " ", "  "
 _BATCH_CHARACTERS = 2**18
-_SMALLEST_BATCH = 40
 _BRACKETS = r"\[[^\[\]]*\]|\((?:[^()]|\([^()]*\))*\)"
 # A unit in brackets stays with the word before it.
 _WORD = re.compile(rf'"([^"]*)"|({_BRACKETS}|[^ \t\[(]+(?: ?(?:{_BRACKETS}))?(?![^ \t])|[^ \t]+)')
@@ -113,11 +112,12 @@ class TextBatch(Batch):
     def rows(self) -> Iterator[Row]:
         return split(self.given, self.first, self.delimiter, self.columns, self.more)
 
-    def halves(self) -> Sequence[Batch]:
-        half = len(self.given) // 2
-        if half < _SMALLEST_BATCH or self.columns or any(line.count('"') % 2 for line in self.given):
+    def parts(self) -> Sequence[Batch]:
+        runs = [list(run) for _, run in groupby(self.given, lambda line: line.lstrip(' \t"-')[:1].isdigit())]
+        if not 1 < len(runs) < len(self.given) / 10 or any(line.count('"') % 2 for line in self.given):
             return ()
-        return replace(self, given=self.given[:half]), replace(self, given=self.given[half:], first=self.first + half)
+        firsts = accumulate(map(len, runs), initial=self.first)
+        return [replace(self, given=run, first=first) for run, first in zip(runs, firsts, strict=False)]
 
     def numbers(self, positions: Sequence[int], style: NumberStyle) -> Numbers | None:
         whole = "\n".join(self.given)
