@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from cracklife.cli.terminal import say, show
+from cracklife.cli.terminal import end_progress, say, show
 from cracklife.errors import Fault, InputError
 from cracklife.report.document import Report, json_document
 from cracklife.report.folder import check_folder, write_folder
@@ -66,4 +66,5 @@ class Delivery:
 
 
 def print_json(document: Any) -> None:
+    end_progress()
     print(json_text(document), end="", flush=True)

@@ -3,14 +3,14 @@
 import logging
 import re
 import sys
-import time
+import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
 FAILED, BAD_INPUT = 1, 2
 # Work that ends sooner shows no bar.
-QUIET_SECONDS = 0.7
+QUIET_SECONDS = 1.5
 PIPE_WIDTH = 160
 
 
@@ -23,6 +23,7 @@ def show(parts: Iterable[Any]) -> None:
     from rich.console import Console
     from rich.text import Text
 
+    end_progress()
     console = Console(highlight=False, width=None if sys.stdout.isatty() else PIPE_WIDTH)
     for part in parts:
         console.print(part, soft_wrap=isinstance(part, Text), crop=False)
@@ -59,22 +60,24 @@ def notices(level: int) -> Iterator[None]:
 
 
 class _Bars:
-    """A bar for each label, until its work is done."""
+    """A spinner with the time so far, once the work has lasted a while, and a bar for each labelled part of it."""
 
     def __init__(self) -> None:
-        self._start = time.monotonic()
+        from rich import progress
+        from rich.console import Console
+
+        columns = [progress.SpinnerColumn("line"), progress.TextColumn("{task.description}"), progress.BarColumn()]
+        columns += [progress.TaskProgressColumn(), progress.TimeElapsedColumn()]
+        self._progress = progress.Progress(
+            *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
+        )
+        self._progress.add_task("Working", total=None)
         self._tasks: dict[str, Any] = {}
-        self._progress: Any = None
+        self._timer = threading.Timer(QUIET_SECONDS, self._progress.start)
+        self._timer.daemon = True
+        self._timer.start()
 
     def update(self, label: str, finished: int, total: int) -> None:
-        if self._progress is None:
-            if time.monotonic() - self._start < QUIET_SECONDS or finished >= total:
-                return
-            from rich.console import Console
-            from rich.progress import Progress
-
-            self._progress = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
-            self._progress.start()
         if label not in self._tasks:
             self._tasks[label] = self._progress.add_task(label, total=total, completed=finished)
         self._progress.update(self._tasks[label], completed=finished, total=total)
@@ -82,14 +85,29 @@ class _Bars:
             self._progress.remove_task(self._tasks.pop(label))
 
     def stop(self) -> None:
-        if self._progress is not None:
+        self._timer.cancel()
+        self._timer.join()
+        if self._progress.live.is_started:
             self._progress.stop()
+
+
+_shown: list[_Bars] = []
+
+
+def end_progress() -> None:
+    """Clear the terminal for the answer."""
+    while _shown:
+        _shown.pop().stop()
 
 
 @contextmanager
 def progress_bars() -> Iterator[Callable[[str, int, int], None] | None]:
-    bars = _Bars()
+    """On a terminal, show that work goes on. Inside another such block, this joins its display."""
+    if _shown or not sys.stderr.isatty():
+        yield _shown[0].update if _shown else None
+        return
+    _shown.append(_Bars())
     try:
-        yield bars.update if sys.stderr.isatty() else None
+        yield _shown[0].update
     finally:
-        bars.stop()
+        end_progress()

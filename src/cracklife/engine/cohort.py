@@ -27,7 +27,7 @@ CONDENSED_TOLERANCE, CONDENSED_STEP = 3e-4, 1.0
 # Where the rate has jumps or kinks, a step's true error can be many times its estimate.
 ROUGH_TOLERANCE_SHARE, FINEST_TOLERANCE = 0.01, 1e-10
 # In octaves of size a block: faster growth goes cycle by cycle.
-FASTEST_BLOCK, FASTEST_CONDENSED_BLOCK = 0.05, 0.25
+FASTEST_BLOCK, FASTEST_EVEN_BLOCK = 0.05, 0.25
 FIRST_BLOCKS = 8
 # A kernel returns after about this many rows of the spectrum, so that Ctrl-C is heard.
 ROWS_PER_CALL = 2**19
@@ -162,8 +162,11 @@ class Cohort:
     def _by_size(self, stage: Stage, program: Program) -> None:
         before = self.state[at.CYCLES].copy()
         block = 0.0 if stage.is_constant or self.averaged else stage.block.cycles
-        fastest = FASTEST_BLOCK if self.model.short_block is None else FASTEST_CONDENSED_BLOCK
-        self._call(stage, program, grow_by_size, {row: self.state[row] for row in _CRACK}, *self._steps(stage), block, fastest)
+        short = self.model.short_block
+        fastest = FASTEST_EVEN_BLOCK if short is not None and short.is_even else FASTEST_BLOCK
+        self._call(
+            stage, program, grow_by_size, {row: self.state[row] for row in _CRACK}, *self._steps(stage), block, fastest
+        )
         for row in _OVERLOADS if stage.is_retarded else ():
             self.state[row][self.state[at.CYCLES] > before] = 0.0
 

@@ -6,8 +6,7 @@ laws, overloads and ends as any other, so any input may differ from sample to sa
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
-from functools import cache
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -24,16 +23,18 @@ from cracklife.schema.kinds import Array
 FEWEST_SLICES, REFINEMENT, LEAST_SAVING = 48, 4, 5
 # The rest of the slices are shared out without the law, so that cracks unlike the typical ones are served too.
 MEASURED_SHARE = 0.8
-# A life must hold this many slices, or the place of each within the block would show in it.
-SLICES_IN_A_LIFE = 300
+# In fewer blocks than this, the place of each slice within the block would show in a life, so a finer block is used.
+SHORTEST_LIFE = 6.0
 # Below this many blocks in the usual life, fitting would cost more than it saves.
 SHORTEST_USUAL_LIFE = 0.25
 FITTED_CRACKS, POINTS_PER_CRACK, FITTING_ROUNDS = 64, 2, 3
 # How firmly the weights are held to the sketch's, whose error is random but which holds for any law.
 STIFFNESS = 3e-4
 DIRECTIONS, PROBE, LEAST_WEIGHT, LARGE_MISS = 6, 0.05, 0.1, 0.005
-CHECKED_CRACKS, COVERED_SHARE = 64, 0.9
+CHECKED_CRACKS, COVERED_SHARE, LARGEST_JUMP = 64, 0.9, 0.15
 FEWEST_TYPICAL = 16
+# Lives move in steps from peak to peak, so some dozens of them can agree exactly although the rates do not.
+LEAST_ERROR = 5e-4
 _NO_GROWTH = 1e-200
 
 
@@ -132,10 +133,11 @@ def _sketch(stage: Stage, slices: int, measured: Array | None = None) -> Weighte
 
 
 def _difference(lives: Array, finer: Array) -> float:
-    """The relative difference that covers most lives. The others have jumped from one peak to the next."""
+    """The relative difference that covers most lives; or the mean one, if the others jump far from peak to peak."""
     with np.errstate(invalid="ignore", divide="ignore"):
         gaps = np.where(lives == finer, 0.0, np.abs(lives / finer - 1))
-    return float(np.quantile(np.nan_to_num(gaps, nan=1.0, posinf=1.0), COVERED_SHARE))
+    gaps = np.nan_to_num(gaps, nan=1.0, posinf=1.0).clip(max=LARGEST_JUMP)
+    return float(max(np.quantile(gaps, COVERED_SHARE), gaps.mean()))
 
 
 def _typical(cracks: Model, lives: tuple[float, float]) -> tuple[Any, Array]:
@@ -147,6 +149,44 @@ def _typical(cracks: Model, lives: tuple[float, float]) -> tuple[Any, Array]:
     return which, cycles[which]
 
 
+@dataclass(frozen=True, eq=False)
+class _Fitter:
+    """Makes blocks of any number of slices that give the growth measured at `points`."""
+
+    stage: Stage
+    points: list[_Points]
+    true_rates: list[Array]
+    by_row: Array
+    _fits: dict[int, tuple[WeightedCycles, float]] = field(default_factory=dict)
+
+    def chain(self, slices: int, shortest: float = SHORTEST_LIFE) -> Condensed | None:
+        """A block with all finer ones, each with the mean error that its fit left; None if it would save no work."""
+        if LEAST_SAVING * slices > self.stage.rows:
+            return None
+        if slices not in self._fits:
+            self._fits[slices] = _fitted(_sketch(self.stage, slices, self.by_row), self.points, self.true_rates)
+        cycles, left = self._fits[slices]
+        finer, block = self.chain(REFINEMENT * slices, shortest / REFINEMENT), self.stage.block
+        return Condensed(block.pattern.digest, self.stage.is_retarded, cycles, shortest * block.cycles, finer, left)
+
+
+def _fitter(cracks: Model, stage: Stage, lives: tuple[float, float]) -> tuple[_Fitter, Model] | None:
+    """A fitter on half of the typical cracks, and the other half; None where no crack grows for long enough."""
+    # The coarsest block will do to choose the cracks and to place points on their paths, however short their lives.
+    rough = _sketch(stage, FEWEST_SLICES)
+    sketched = replace(cracks, condensed=Condensed(stage.block.pattern.digest, stage.is_retarded, rough, 0.0, None))
+    which, cycles = _typical(sketched, lives)
+    if not which.size or np.median(cycles) < SHORTEST_USUAL_LIFE * stage.block.cycles:
+        return None
+    fitted = np.resize(np.arange(0, len(which), 2), FITTED_CRACKS)
+    points = list(_points_on_paths(sketched.samples(which[fitted]), cycles[fitted]))
+    measured = [each.measured(rough) for each in points]
+    if not np.any(by_row := np.sum([shares for _, shares in measured], axis=0)):
+        return None
+    others = cracks.samples(which[1::2][:CHECKED_CRACKS] if len(which) > 1 else which)
+    return _Fitter(stage, points, [rates for rates, _ in measured], by_row), others
+
+
 def condensed(model: Model, cracks: Model, tolerance: float, lives: tuple[float, float] = (0.0, np.inf)) -> Model:
     """`model` with the shortest block that gives lives within `tolerance`; with its own if no block saves work.
 
@@ -155,39 +195,17 @@ def condensed(model: Model, cracks: Model, tolerance: float, lives: tuple[float,
     """
     model, cracks = replace(model, condensed=None), replace(cracks, condensed=None).spread_out()
     stage = Stage(cracks, cracks.geometry)
-    most_slices = stage.rows / LEAST_SAVING
-    if most_slices < FEWEST_SLICES or not skips_blocks(cracks):
+    if stage.rows < LEAST_SAVING * FEWEST_SLICES or not skips_blocks(cracks):
         return model
-    # The coarsest block will do to choose the cracks and to place points on their paths, however short their lives.
-    rough, digest = _sketch(stage, FEWEST_SLICES), stage.block.pattern.digest
-    sketched = replace(cracks, condensed=Condensed(digest, stage.is_retarded, rough, 0.0, None))
-    which, cycles = _typical(sketched, lives)
-    if not which.size or np.median(cycles) < SHORTEST_USUAL_LIFE * stage.block.cycles:
+    if (prepared := _fitter(cracks, stage, lives)) is None:
         return model
-    fitted = np.resize(np.arange(0, len(which), 2), FITTED_CRACKS)
-    points = list(_points_on_paths(sketched.samples(which[fitted]), cycles[fitted]))
-    measured = [each.measured(rough) for each in points]
-    if not np.any(by_row := np.sum([shares for _, shares in measured], axis=0)):
-        return model
-    checked = cracks.samples(which[1::2][:CHECKED_CRACKS] if len(which) > 1 else which)
-
-    @cache
-    def block_of(slices: int) -> Condensed | None:
-        """With the mean error that its fit left."""
-        if slices > most_slices:
-            return None
-        block, left = _fitted(_sketch(stage, slices, by_row), points, [rates for rates, _ in measured])
-        shortest = SLICES_IN_A_LIFE / slices * stage.block.cycles
-        return Condensed(digest, stage.is_retarded, block, shortest, block_of(REFINEMENT * slices), left)
-
-    @cache
-    def lives_with(slices: int) -> Array:
-        return grow(replace(checked, condensed=block_of(slices))).cycles
-
-    slices = FEWEST_SLICES
-    while (block := block_of(slices)) is not None:
-        error = _difference(lives_with(slices), lives_with(REFINEMENT * slices)) + (block.finer.error if block.finer else 0)
-        if error <= tolerance:
-            return replace(model, condensed=replace(block, error=error))
+    (fitter, others), slices = prepared, FEWEST_SLICES
+    while (block := fitter.chain(slices)) is not None:
+        finer = fitter.chain(REFINEMENT * slices)
+        reference = grow(replace(others, condensed=finer)).cycles
+        for tried in (replace(block, is_even=True), block):
+            error = _difference(grow(replace(others, condensed=tried)).cycles, reference)
+            if (error := max(error + (finer.error if finer else 0.0), LEAST_ERROR)) <= tolerance:
+                return replace(model, condensed=replace(tried, error=error))
         slices *= 2
     return model

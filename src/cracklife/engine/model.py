@@ -30,6 +30,8 @@ class Condensed:
     finer: "Condensed | None"
     error: float = 0.0
     """The relative error of a life."""
+    is_even: bool = False
+    """Whether growth is so even within the block that it may be integrated over size while it is fast."""
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from cracklife.analyses.eifs.sections import EifsTests
 from cracklife.engine.condensing import condensed
 from cracklife.engine.inverse import largest_flaw
 from cracklife.engine.model import Model
-from cracklife.schema import Distribution
+from cracklife.probability.distributions import Family
 
 TOLERANCE = 2e-3
 TYPICAL_PARTS = 512
@@ -20,7 +20,7 @@ def with_short_block(model: Model, tests: EifsTests | None, cycles_per_life: flo
     if tests is not None and tests.has_table:
         lives, peaks = tests.table["life"], tests.table.columns.get("max", peaks)
     elif tests is not None:
-        lives = tests.life.ppf([0.01, 0.99]) if isinstance(tests.life, Distribution) else np.array([tests.life], float)
+        lives = tests.life.ppf([0.01, 0.99]) if isinstance(tests.life, Family) else np.array([tests.life], float)
     rng = np.random.default_rng(0)
     sizes = rng.permutation(np.geomspace(SMALLEST_TYPICAL_FLAW, largest_flaw(model), TYPICAL_PARTS))
     loads = rng.uniform(np.min(peaks) / BEYOND_LOADS, np.max(peaks) * BEYOND_LOADS, TYPICAL_PARTS)

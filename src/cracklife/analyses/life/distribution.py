@@ -47,6 +47,16 @@ class LifeDistribution:
     tail_samples: int | None = None
     tail_below: float = -math.inf
     """Lives up to here come from importance sampling."""
+    step: float = 0.0
+    """Where blocks are averaged or condensed, the cycles in a block: lives move in steps of up to that."""
+
+    def _doubt(self, life: float) -> float:
+        """The probability that the error of a life can move from one step of the lives to the next."""
+        if not self.step or not 0 < life < math.inf:
+            return 0.0
+        before, after = max(life - self.step, life / 2), life + self.step
+        gained = self.band.probability(after).value - self.band.probability(before).value
+        return self.error * gained / math.log(after / before)
 
     def method_at(self, life: float) -> Method:
         return "importance-sampling" if life <= self.tail_below else self.method
@@ -57,6 +67,9 @@ class LifeDistribution:
             return Finding(low, (low, low))
         shortest = self.cycle_limit if low >= self.cycle_limit else max(low, 0) * (1 - self.error)
         longest = math.inf if high >= self.cycle_limit else high * (1 + self.error)
+        if 0 < (doubt := self._doubt(life)) < min(probability, 1 - probability):
+            shortest = min(shortest, self.band.quantile(probability - doubt).value)
+            longest = max(longest, self.band.quantile(probability + doubt).value)
         resolved = longest == 0 or (low > -math.inf and longest < math.inf)
         return Finding(min(max(life, low), high) if resolved else shortest, (shortest, longest), resolved)
 
@@ -68,7 +81,8 @@ class LifeDistribution:
         value = self.band.probability(life).value
         if low == 0 < high or (life > last_known and high > low * (1 + self.error)):
             return Finding(high, (low, high), resolved=False)
-        return Finding(value, (min(low, value), max(high, value)))
+        doubt = self._doubt(life)
+        return Finding(value, (max(min(low, value - doubt), 0.0), min(max(high, value + doubt), 1.0)))
 
     def broken_at_start(self) -> Finding:
         value, low, high = self.band.probability(0.0)

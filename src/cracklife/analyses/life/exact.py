@@ -79,6 +79,7 @@ def exact_distribution(
         band=lines.band(),
         method="exact" if dimensions == 1 else "quadrature",
         error=function.error,
+        step=function.step,
         reasons={reason: share for reason, share in shares.items() if share.value > SMALLEST_SHARE},
         cycle_limit=float(lines.values[lines.kinds == EndReason.CYCLE_LIMIT.code].min(initial=np.inf)),
         tried=Cracks(lines.points, lines.values),

@@ -98,6 +98,11 @@ class LifeFunction:
         own = SKIPPING_ERROR if loading.interaction is not None and loading.skips_blocks else INTEGRATION_ERROR
         return own + (0.0 if self.model.condensed is None else self.model.condensed.error)
 
+    @property
+    def step(self) -> float:
+        """The cycles in a block, if its averaging or condensing can move a life from one peak to the next."""
+        return self.model.loading.block().cycles if self.error > INTEGRATION_ERROR else 0.0
+
     def cost(self) -> float:
         """About how many constant-amplitude lives one of these costs. It rests on the inputs, never on a clock."""
         model = self.median_model

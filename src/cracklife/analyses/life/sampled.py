@@ -74,6 +74,7 @@ def sampled_distribution(function: LifeFunction, samples: int, seed: int, *, sob
         band=band_of_replicates([summary.tally for summary in summaries], sizes),
         method="sobol" if sobol else "monte-carlo",
         error=function.error,
+        step=function.step,
         reasons={reason: share_of_replicates(hits, np.array(sizes)) for reason, hits in counts if hits.any()},
         cycle_limit=min(summary.cycle_limit for summary in summaries),
         tried=Cracks(np.hstack(points), np.concatenate(lives)),

@@ -55,7 +55,9 @@ def _distance_to_end(margin: float, slope: float, step: float, beyond: float, ma
 
 
 @formula
-def _judge(lanes: Pointer, lane: int, tolerance: float, first: float, longest: float, block: float, fastest: float) -> None:
+def _judge(
+    lanes: Pointer, lane: int, tolerance: float, first: float, longest: float, block: float, fastest: float
+) -> None:
     """Take or refuse the trial step, and choose the next. Written as selections, so that it vectorises."""
     step, error, before = lanes[at.STEP + lane], lanes[at.TRIAL_ERROR + lane], lanes[at.MARGIN + lane]
     life, life_slope = lanes[at.TRIAL_LIFE + lane], lanes[at.LIFE_SLOPES + LAST + lane]
@@ -185,7 +187,14 @@ def _close_ranks(lanes: Pointer, used: int, busy: int) -> None:
 
 @kernel
 def grow_by_size(
-    buffer: Array, samples: Array, rows: Any, state_rows: int, tolerance: float, longest: float, block: float, fastest: float
+    buffer: Array,
+    samples: Array,
+    rows: Any,
+    state_rows: int,
+    tolerance: float,
+    longest: float,
+    block: float,
+    fastest: float,
 ) -> None:
     """`block` is the block's cycles where samples go on cycle by cycle, and 0 where they end here.
 

@@ -29,7 +29,9 @@ def _tabulated(curve_steps: tuple[int, ...], row_steps: tuple[int, ...]) -> Call
     curves, rows = 2 * curve_steps[0], 2 * row_steps[0] + 1
     per_gap, rates, first_curve = curves, 2 * curves, 2 * curves + rows
 
-    def tabulated(a: float, k_max: float, k_min: float, lowest: float, highest: float, last_row: float, table: Pointer) -> float:
+    def tabulated(
+        a: float, k_max: float, k_min: float, lowest: float, highest: float, last_row: float, table: Pointer
+    ) -> float:
         """The table holds each curve's −log2(1 − R) and 1 over its gap to the next, log2 of the rates, then log2 of K."""
         k = k_max - larger(k_min, 0.0)
         place = smaller(larger(-log2(1 - k_min / k_max), lowest), highest)
@@ -130,7 +132,9 @@ class RateTable(Law, Tabular):
         log_k = np.vstack([log_k, _extended(ratios, log_k, len(ratios) - 2, top) if extends else log_k[-1]])
         places, rows = -np.log2(1 - np.append(ratios, top)), len(self.table)
         by_curve = padded_knots(np.array([places, np.append(1 / np.diff(places), 0)]))
-        by_row = np.pad(np.vstack([np.log2(self.table["rate"]), log_k]), [(0, 0), (0, 2 * halvings(rows)[0] + 1 - rows)])
+        by_row = np.pad(
+            np.vstack([np.log2(self.table["rate"]), log_k]), [(0, 0), (0, 2 * halvings(rows)[0] + 1 - rows)]
+        )
         constants = {"lowest": places[0], "highest": places[-1], "last_row": rows - 1}
         return Bound(_tabulated(halvings(len(places)), halvings(rows)), constants, np.append(by_curve, by_row))
 
