@@ -46,6 +46,12 @@ def _plain_lives(flaws: np.ndarray, high: np.ndarray, low: np.ndarray, c: float,
     return lives
 
 
+def plain_cycles_per_second() -> float:
+    """The unit of the goals for whole jobs."""
+    seconds, lives = timed(lambda: _plain_lives(np.ones(16), *_block(), 1e-10, 3.0, 0.5))
+    return lives.sum() / seconds
+
+
 def _model(flaws: np.ndarray, *, skip_blocks: bool) -> Model:
     high, low = _block()
     law = Walker(C=1e-10, n=3, m=0.5, rate_unit="m/cycle", k_unit="MPa*m^0.5")

@@ -14,7 +14,19 @@ os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL
 
 from harness import Row
 
-TOPICS = ("lives", "cycles", "counting", "accuracy", "scale", "inverse", "criticality", "risk", "reading", "startup")
+TOPICS = (
+    "wing",
+    "lives",
+    "cycles",
+    "counting",
+    "accuracy",
+    "scale",
+    "inverse",
+    "criticality",
+    "risk",
+    "reading",
+    "startup",
+)
 HEADER = "| Work | One core | Two cores | Goal | Met | Detail |\n|---|---|---|---|---|---|"
 
 

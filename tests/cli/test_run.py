@@ -155,8 +155,9 @@ def test_progress_shows_on_a_terminal_only(monkeypatch, capsys, is_terminal):
         assert (progress is not None) == is_terminal
         if progress:
             progress("Sampling", 1, 4)
+            terminal._shown[0]._timer.join()
     out, err = capsys.readouterr()
-    assert (out, "Sampling" in err) == ("", is_terminal)
+    assert (out, "Sampling" in err, "Working" in err) == ("", is_terminal, is_terminal)
 
 
 def test_a_named_material_can_be_pasted_back_into_a_case(case):

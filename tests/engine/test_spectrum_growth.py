@@ -14,6 +14,7 @@ RETARDATIONS = [
     {"type": "wheeler", "exponent": 1.3},
     {"type": "willenborg-underload"},
     {"type": "willenborg-underload", "gamma": 0.68, "closure": True, "exponent": 0.5},
+    {"type": "willenborg", "shutoff": 2.5, "minimum": "free"},
 ]
 
 

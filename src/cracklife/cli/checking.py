@@ -7,7 +7,7 @@ from rich.text import Text
 
 from cracklife.batch.plan import Member, plan_of
 from cracklife.batch.runner import check_plan
-from cracklife.cli.running import _refuse_a_slip
+from cracklife.cli.running import refuse_a_slip
 from cracklife.cli.terminal import show
 from cracklife.report.console import first_rows, warning_lines
 from cracklife.report.wording import UnitSystem, Wording
@@ -16,7 +16,7 @@ from cracklife.schema import Tabular, sections
 
 def check(cases: Sequence[Path], units: UnitSystem) -> None:
     """Raise every fault, or else show each table as it is understood, and the warnings."""
-    _refuse_a_slip(cases)
+    refuse_a_slip(cases)
     plan = plan_of(cases)
     warnings = check_plan(plan)
     shown = set()

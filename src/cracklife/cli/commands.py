@@ -35,7 +35,8 @@ ShownUnits = Annotated[Units, typer.Option(help="The units of the console and th
 @contextmanager
 def _interruptible() -> Iterator[None]:
     try:
-        yield
+        with progress_bars():
+            yield
     except KeyboardInterrupt:
         say("Interrupted.")
         raise typer.Exit(FAILED) from None

@@ -7,7 +7,7 @@ from typing import Any
 
 from cracklife import api
 from cracklife.cli.delivery import Delivery
-from cracklife.cli.terminal import BAD_INPUT, FAILED, progress_bars, say, show
+from cracklife.cli.terminal import BAD_INPUT, FAILED, progress_bars, say
 from cracklife.engine.workers import ClusterLost, Workers, using
 from cracklife.errors import CracklifeError, Fault, InputError, import_extra
 from cracklife.result import report_of
@@ -16,7 +16,7 @@ CONNECT_SECONDS = 10
 OTHER_FILES = (".csv", ".xlsx", ".json", ".html")
 
 
-def _refuse_a_slip(cases: Sequence[Path]) -> None:
+def refuse_a_slip(cases: Sequence[Path]) -> None:
     """Say what was meant by an example's folder, a table or a result. Among many cases each fails by itself."""
     if len(cases) != 1:
         return
@@ -81,7 +81,7 @@ def _run_many(cases: Sequence[Path], delivery: Delivery, hired: AbstractContextM
 
 def run(cases: Sequence[Path], delivery: Delivery, *, workers: int | None, scheduler: str | None, resume: bool) -> int:
     """Run, show and save. Gives the exit status."""
-    _refuse_a_slip(cases)
+    refuse_a_slip(cases)
     if resume and not delivery.out:
         raise InputError(Fault("--resume", "needs --out, with the folder of the run to go on from"))
     if len(cases) > 1 or api.has_sweep(source := api.opened(cases[0])):
@@ -93,16 +93,3 @@ def run(cases: Sequence[Path], delivery: Delivery, *, workers: int | None, sched
         result = ready.solve()
     delivery.give(result, report_of)
     return 0
-
-
-def check(cases: Sequence[Path]) -> None:
-    from rich.text import Text
-
-    from cracklife.batch.plan import plan_of
-    from cracklife.batch.runner import check_plan
-    from cracklife.report.console import warning_lines
-
-    _refuse_a_slip(cases)
-    plan = plan_of(cases)
-    warnings = check_plan(plan)
-    show([*warning_lines(warnings), Text("No faults." if len(plan) == 1 else f"No faults in {len(plan):,} cases.")])

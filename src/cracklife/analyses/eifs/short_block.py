@@ -8,7 +8,7 @@ from cracklife.engine.inverse import largest_flaw
 from cracklife.engine.model import Model
 from cracklife.probability.distributions import Family
 
-TOLERANCE = 2e-3
+TOLERANCE = 4e-3
 TYPICAL_PARTS = 512
 SMALLEST_TYPICAL_FLAW = 1e-4
 # Fitted quantiles and asked loads reach this far beyond the tests.

@@ -32,7 +32,7 @@ def _tabulated(curve_steps: tuple[int, ...], row_steps: tuple[int, ...]) -> Call
     def tabulated(
         a: float, k_max: float, k_min: float, lowest: float, highest: float, last_row: float, table: Pointer
     ) -> float:
-        """The table holds each curve's −log2(1 − R) and 1 over its gap to the next, log2 of the rates, then log2 of K."""
+        """The table holds each curve's −log2(1 − R), 1 over each gap, log2 of the rates, then log2 of each curve."""
         k = k_max - larger(k_min, 0.0)
         place = smaller(larger(-log2(1 - k_min / k_max), lowest), highest)
         curve = segment_of(place, table, 0, curve_steps)
