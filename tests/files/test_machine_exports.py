@@ -28,6 +28,8 @@ EXPORTS = {
     "brackets": '"Time","Extension","Load"\n"(s)","(mm)","(kN)"\n' + ROWS,
     "minutes": "Time,Temperature,Load\nmin,°C,kN\n" + ROWS,
     "unknown units": "Time,Strain,Load\nticks,microstrain,kN\n" + ROWS,
+    "a name as a unit": "Time,Cycle,Load\ns,count,kN\n" + ROWS,
+    "a number as a unit": "Time,Strain,Load\ns,1,kN\n" + ROWS,
     "details": "Operator,AB\nControl,Load\nRate,8\nPreload,0.5,kN\n" + HEADER + ROWS,
     "details in words": "Force,Axial\nRate,8\n\n" + HEADER + ROWS,
     "repeated": HEADER + FIRST + HEADER + SECOND,
@@ -74,8 +76,10 @@ def test_a_table_of_results_above_the_readings_is_reported(read):
         (HEADER + "NaN,NaN,NaN\n" + ROWS, "line 3"),
         ("Time,Strain\ns,%\n0,1\n1,5\n", "has no column 'load'"),
         ("load\n1\n2\nerror\n", "line 4"),
+        ("Time,Cycle,Strain\ns,count,1\n0,1,5\n", "has no column 'load'"),
+        ("Time [s]\n0\n1\n", "unknown unit 's'"),
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_damage_among_the_readings_is_refused(refusal, text, words):
     assert words in refusal(History, text)

@@ -19,7 +19,8 @@ from cracklife.schema import Table, Tabular
 
 def read_table(section: Tabular, folder: str | Path = ".") -> Table:
     """The table of a section, from its `file`, found from `folder`, or from its `data`."""
-    request = Request(section.wanted(), section.columns or {}, section.decimal, section.skip_columns or ())
+    has_ratio = getattr(section, "R", None) is not None
+    request = Request(section.wanted(), section.columns or {}, section.decimal, section.skip_columns or (), has_ratio)
     if faults := list(_key_faults(section, request)):
         raise InputError(faults)
     if section.file is None:

@@ -27,7 +27,8 @@ def assemble(grid: Grid, request: Request) -> Table:
         raise InputError(_NO_ROWS)
     found = assign(grid, request)
     warnings: list[str] = []
-    body = Body(grid, _collectors(grid, request, found, warnings), found.spare, request.decimal)
+    collectors = _collectors(grid, request, found, warnings)
+    body = Body(grid, collectors, found.spare, request.decimal)
     body.read()
     values = {} if body.faults else {each: each.values() for each in body.collectors}
     for collector in values:
@@ -36,7 +37,7 @@ def assemble(grid: Grid, request: Request) -> Table:
         raise InputError(body.faults or _NO_ROWS)
     curves = [each for each in body.numeric if each.is_curve]
     columns = {each.column.name: values[each] for each in body.collectors if each not in curves}
-    unused = sorted({*found.unused, *(each.position for each in values if each not in body.collectors)})
+    unused = sorted({*found.unused, *(each.position for each in collectors if each not in body.collectors)})
     reading = Reading(body, request, columns, unused)
     warnings += [*judge_runouts(reading), *doubts(reading)]
     if body.faults:

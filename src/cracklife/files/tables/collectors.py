@@ -128,6 +128,8 @@ class FlagCollector(Collector):
         self.kept = array("b")
         self.meanings: dict[Cell, int] = {}
         self.is_reversed = self.heading.says(words.FAILED, loosely=True)
+        # F stands for "false" beside a T, and otherwise for "failed".
+        self.has_t = any(word_of(row.cell(position)) == "t" for row in grid.sample)
 
     def add(self, cell: Cell) -> None:
         cell = "" if cell != cell else cell
@@ -148,7 +150,7 @@ class FlagCollector(Collector):
             if word not in words.FAILED | words.NO and (is_near or word in words.RAN_OUT):
                 raise InputError(f"is {quoted(cell)}, which is like `when`, {quoted(when)}; write them alike")
             return 0
-        if word in words.RAN_OUT or word in words.FAILED - {"f"}:
+        if word in words.RAN_OUT or (word in words.FAILED and (word != "f" or (self.is_reversed and not self.has_t))):
             return int(word in words.RAN_OUT)
         # Under "status" or "event", 1 means a failure to some and a run-out to others.
         is_vague = self.heading.says(words.VAGUE.get(self.column.name, frozenset()) - words.FAILED)

@@ -62,7 +62,7 @@ def _in_header(column: Column, heading: Heading, is_curve: bool) -> str | None:
     if heading.unit is not None:
         unit = words.LOGARITHM.sub("", words.FACTOR.sub("", with_plain_powers(f" {heading.unit}"))).strip(" *")
         # "Life (Nf)" gives a symbol, and no unit.
-        is_symbol = words.key(unit) in own and not fits(column, unit)
+        is_symbol = words.key(unit) in own and unit != "s" and not fits(column, unit)
         is_argument = column.name == "beta" and _ARGUMENT.fullmatch(unit)
         if not is_symbol and not is_argument and unit:
             return unit
@@ -72,7 +72,7 @@ def _in_header(column: Column, heading: Heading, is_curve: bool) -> str | None:
     shortest = 2 if is_curve else 1
     for text in dict.fromkeys((heading.name, heading.plain)):
         if len(text) >= shortest and fits(column, text):
-            return text.lower() if text.istitle() and len(text) > 3 else text
+            return text.replace("Cycles", "cycles")
         for name, ending in endings(text):
             # A unit of the wrong kind after a known name is given too, so that it is refused.
             follows_name = words.key(name) in own and not {words.key(ending), words.key(text)} & own

@@ -18,9 +18,12 @@ from cracklife.files.tables.cells import COMMA, POINT, Cell, Styled, as_text, is
 from cracklife.files.tables.collectors import NumberCollector
 from cracklife.files.tables.column_units import fits, size_for
 from cracklife.files.tables.grid import Request, Row
-from cracklife.files.tables.headings import load_units
+from cracklife.files.tables.headings import load_units, looks_like_a_unit
 from cracklife.schema import Column
 from cracklife.units import LIVES, LOADS, with_plain_powers
+
+_RATIO = re.compile(r"\bR ?[=:] ?[-−+]?[\d.]|(?i:(stress|load) ratio\W+[\d.]|fully reversed)")
+_STATISTIC = re.compile(r"\b(mean|average|total|sum|median|std|st\w*\.? dev\w*)\b", re.IGNORECASE)
 
 
 @dataclass
@@ -58,6 +61,11 @@ class Reading:
     def lacks(self, name: str) -> bool:
         """Whether the table has no such column, and the case does not say so either."""
         return name not in self.columns and name not in self.request.maps
+
+    @property
+    def lacks_ratio(self) -> bool:
+        loads = self.columns.keys() & words.LOAD_WORDS.keys()
+        return self.request.wants("R") and self.lacks("R") and len(loads) < 2 and not self.request.has_ratio
 
     def unused_column(self, position: int, finding: str, fix: str) -> str:
         label, choice = self.body.grid.label(position), self.body.grid.choice(position)
@@ -134,17 +142,20 @@ def _doubts_nearby(collector: NumberCollector, reading: Reading) -> Iterator[str
         is_unscaled = collector is reading.lives and unit.size == unit.factor == 1 and collector.mapped.unit is None
         if is_unscaled and words.TELLS_OF_A_FACTOR.search(with_plain_powers(row.text)):
             yield f"{says}. Say which unit the lives have with `columns.{column.name}.unit`"
+        if collector is reading.lives and reading.lacks_ratio and "max" in reading.columns and _RATIO.search(row.text):
+            yield f"{says}, and no stress ratio was read. Give that of the tests with the key `R`"
         if is_vague and words.loads_told(row.text) & {"amplitude", "range"}:
             yield f"{says}. Say what it holds with `columns.max`, `columns.amplitude` or `columns.range`"
     for text, place in units.items():
         if unit_in(text) and fits(column, text) and size_for(column, text).written() != unit.size.written():
             yield f"{place} says {quoted(text)}. Put the right unit in the header"
     values = reading.columns[column.name]
-    for at in range(max(len(values) - 4, 4), len(values)) if collector is reading.lives else ():
-        for name, total in {"sum": values[:at].sum(), "mean": values[:at].mean()}.items():
-            if math.isclose(values[at], total, rel_tol=2e-5) and values[at] not in values[:at]:
-                line = reading.body.lines[at]
-                yield f"line {line} holds the {name} of those above it. If it is no test, set skip_rows = [{line}]"
+    for at in range(max(len(values) - 4, 2), len(values)) if collector is reading.lives else ():
+        line, totals = reading.body.lines[at], (values[:at].sum(), values[:at].mean())
+        is_named = at < len(reading.rows) and _STATISTIC.search(as_text(reading.rows[at].cell(0)))
+        is_equal = at > 3 and any(math.isclose(values[at], total, rel_tol=2e-5) for total in totals)
+        if is_named or (is_equal and values[at] not in values[:at]):
+            yield f"line {line} seems to hold a sum or a mean of the tests. If it is no test, set skip_rows = [{line}]"
 
 
 def _column_doubt(position: int, reading: Reading) -> tuple[str, str] | None:
@@ -161,10 +172,7 @@ def _column_doubt(position: int, reading: Reading) -> tuple[str, str] | None:
         return "it may hold the loads of the tests, which differ", fix
     if heading.unit or set(values) in ({0}, {1}) or any(map(heading.says, words.LOAD_WORDS.values())):
         return None
-    lacks_ratio = (
-        request.wants("R") and reading.lacks("R") and len(reading.columns.keys() & words.LOAD_WORDS.keys()) < 2
-    )
-    if reading.lives and lacks_ratio and -3 <= min(values) <= max(values) < 1 and len(set(values)) <= 4:
+    if reading.lives and reading.lacks_ratio and -3 <= min(values) <= max(values) < 1 and len(set(values)) <= 4:
         return "it may hold stress ratios", "name it with `columns.R`"
     is_told = heading.says(words.USUAL["count"] | {"count"}) or re.search(
         r"(?i)specimens|tests|parts|units", heading.name
@@ -176,7 +184,10 @@ def _column_doubt(position: int, reading: Reading) -> tuple[str, str] | None:
             and not request.knows(heading)
         )
     else:
-        counts = _are_counts(values) and bool(is_told or (1 in values and len(set(values)) < len(values)))
+        # Rows and groups are numbered in order, and a machine's settings are seldom small.
+        is_likely = _are_counts(values) and min(values) <= 10 and sorted(set(values)) != values and len(set(values)) > 1
+        is_a_setting = looks_like_a_unit(heading.name) or sorted(values) == list(range(1, len(values) + 1))
+        counts = all(value.is_integer() for value in values) and bool(is_told or (is_likely and not is_a_setting))
     if counts and reading.lacks("count") and (reading.lives or request.wants("count")):
         fix = "name it with `columns.count`" if request.wants("count") else "give each specimen a row of its own"
         return "it may hold counts, while each row was taken once", fix

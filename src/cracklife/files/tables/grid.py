@@ -156,6 +156,8 @@ class Request:
     maps: Mapping[str, ColumnMap]
     decimal: str | None = None
     skipped: Sequence[str | int] = ()
+    has_ratio: bool = False
+    """Whether the case gives the stress ratio of all rows."""
 
     @cached_property
     def required(self) -> list[Column]:

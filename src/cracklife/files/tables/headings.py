@@ -37,17 +37,18 @@ class Heading:
     def of(cell: Cell) -> "Heading":
         # A header in capitals has a Greek capital for the µ of µm.
         text = " ".join(as_text(cell)[:_LONGEST].replace("ΜM", "µm").split())
-        name, units = text, []
-        for found in re.finditer(_BRACKETS, text):
+        name, signs = re.subn(r"(?:±|\+/?-)(?! ?\d)", "", text)
+        name, units = "amplitude " * bool(signs) + name, []
+        for found in re.finditer(_BRACKETS, whole := name):
             inside = (found[1] or found[2] or found[3] or "").strip()
             # "ΔK (R=0.1)", "log(N)" and "stress (amplitude)" are all name.
-            if "=" in inside or words.LOGARITHM.fullmatch(text[: found.start()].strip()):
+            if "=" in inside or words.LOGARITHM.fullmatch(whole[: found.start()].strip()):
                 continue
             parts = [part.strip() for part in re.split(r"[,;] ", inside)]
             told = [
                 part for part in parts if not unit_in(part) and any(key(part) in n for n in words.LOAD_WORDS.values())
             ]
-            if told or found.end() == len(text) or is_unit(inside) or words.FACTOR.match(with_plain_powers(inside)):
+            if told or found.end() == len(whole) or is_unit(inside) or words.FACTOR.match(with_plain_powers(inside)):
                 name = name.replace(found[0], f" {' '.join(told)} ", 1)
                 units += [part for part in parts if part not in told]
         unit = " ".join(each for each in units if not _PLAIN.fullmatch(each)) if units else None

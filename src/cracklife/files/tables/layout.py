@@ -78,6 +78,8 @@ def _text_above_blocks(rows: list[Row]) -> Iterator[list[int]]:
 
 def _is_units_row(row: Row, above: Row, request: Request) -> bool:
     units = [cell for cell in row.filled if looks_like_a_unit(cell)]
+    if 2 * sum(cell == "s" or is_unit(as_text(cell)) for cell in units) > len(above.filled) >= len(row.filled) > 2:
+        return True
     for cell in (cell for cell in row.filled if cell not in units and not str(cell).startswith(("10^", "10³", "10⁶"))):
         # A unit may be unknown, but it is no name and no number.
         if request.knows(Heading.of(cell)) or Heading.of(cell).unit or not is_word(cell):
@@ -123,8 +125,8 @@ def _under(rows: list[Row], last: int, request: Request, spaced: bool) -> Layout
     while True:
         names = [row.uncommented for row in header]
         units = names.pop() if len(names) > 1 and _is_units_row(names[-1], names[-2], request) else Row(0, [])
-        if names[-1].width > 1 and all(map(looks_like_a_unit, names[-1].filled)) and (last or request.wants("load")):
-            # Among units, s stands for seconds and not for stress.
+        if (len(names) > 1 or sum(map(looks_like_a_unit, names[-1].filled)) > 1) and request.wants("load"):
+            # Under a name or among units, s stands for seconds and not for stress.
             names[-1] = Row(0, ["[s]" if cell == "s" else cell for cell in names[-1].cells])
         stack = [*(_spread(row, names[-1]) for row in names[:-1]), names[-1]]
         width = max(len(names[-1].cells), *(row.width for row in names))

@@ -126,18 +126,24 @@ def _mark_of_the_longest(
     cells: NDArray[Any], lives: NDArray[Any], loads: NDArray[Any], ran_out: NDArray[Any]
 ) -> str | None:
     """The value that the longest lives share and the others lack, in a column of few values."""
-    mark = cells[np.argmax(lives)]
+    mark = str(cells[np.argmax(lives)])
     has_it = cells == mark
     others = Counter(cells[~has_it].tolist())
     usual = max(others.values(), default=0)
-    has_few_values = 2 * usual >= max(others.total(), 3) or (has_it.sum() > 1 and usual > 1 and len(others) < 4)
-    are_measures = len(others) > 2 and all(map(is_number, others))
-    names_the_loads = len(others) > 1 and len(set(zip(cells.tolist(), loads.tolist(), strict=True))) == len(set(loads))
+    has_few_values = (
+        is_missing(mark) or 2 * usual >= max(others.total(), 3) or (has_it.sum() > 1 and usual > 1 and len(others) < 4)
+    )
+    are_measures = len(others) > 2 and not is_missing(mark) and all(map(is_number, others))
+    names_the_loads = (
+        len(others) > 1
+        and not is_missing(mark)
+        and len(set(zip(cells.tolist(), loads.tolist(), strict=True))) == len(set(loads))
+    )
     # Tests are not all stopped at one life, so a few failures may outlast a run-out.
     outlasting = others.total() - np.searchsorted(np.sort(lives[~has_it]), lives[has_it], side="right")
     stands_out = has_it.sum() <= others.total() and outlasting.mean() <= 0.1 * others.total()
     is_a_mark = stands_out and has_few_values and not are_measures and not names_the_loads
-    return str(mark) if is_a_mark and not ran_out[has_it].all() else None
+    return mark if is_a_mark and not ran_out[has_it].all() else None
 
 
 def _how_to_mark(reading: Reading) -> str:
