@@ -1,4 +1,4 @@
 """The version of the package, and of its case and result files."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 FORMAT = 1

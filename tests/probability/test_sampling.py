@@ -5,12 +5,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
-from cracklife.probability import intervals
+from cracklife.probability import intervals, sampling
 from cracklife.probability.band import band_of_replicates, share_of_replicates, thinned
 from cracklife.probability.distributions import Lognormal, Normal, Weibull
 from cracklife.probability.joint import Joint, is_possible
+from cracklife.probability.normal_scores import to_normal_scores
 from cracklife.probability.sampling import LARGEST_REPLICATE, Replicate, _directions, replicates
 from cracklife.probability.sensitivity import influences
 
@@ -149,3 +150,16 @@ def test_an_input_that_matters_at_both_ends_has_a_share_but_no_correlation():
     found = influences(z, np.abs(z[0]) + 0.1 * z[1])
     assert found[0].share.value > 0.85
     assert abs(found[0].correlation.value) < 0.02
+
+
+def test_the_built_in_direction_numbers_are_scipys():
+    np.testing.assert_array_equal(sampling._directions(12), sampling._directions(13)[:12])
+
+
+@pytest.mark.parametrize(("smallest", "error"), [(1e-11, 1e-10), (1e-16, 1e-8)])
+def test_normal_scores_against_scipy(smallest, error):
+    tail = np.geomspace(smallest, 0.5, 5000)
+    scores = np.concatenate([tail, 1 - tail])
+    expected = ndtri(scores)
+    to_normal_scores(scores)
+    np.testing.assert_allclose(scores, expected, rtol=0, atol=error)

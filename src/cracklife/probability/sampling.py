@@ -8,12 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
+from cracklife.probability.normal_scores import to_normal_scores
 from cracklife.schema.kinds import Array
 
 REPLICATES = 32
 _INDEX_BITS = 16
 LARGEST_REPLICATE = 2**_INDEX_BITS
 _DIGITS = 52
+# Smaller replicates would not repay the loading of a kernel.
+_FEWEST_FOR_KERNEL = 2**14
 Digits = NDArray[np.int64]
 # Joe and Kuo's polynomials and first direction numbers for dimensions 2 to 12. They spare most runs the import of
 # scipy.stats, which takes longer than the sampling.
@@ -62,8 +65,10 @@ def _scrambled_sobol(dimensions: int, size: int, rng: np.random.Generator) -> Ar
     for bit in range((size - 1).bit_length()):
         done = 2**bit
         np.bitwise_xor(points[:, : min(done, size - done)], directions[:, bit, None], out=points[:, done : 2 * done])
-    uniform: Array = np.add(points, 0.5)
-    uniform *= 2.0**-_DIGITS
+    # As the mantissa of a float from 1 to 2, which needs no second array.
+    points |= np.float64(1).view(np.int64)
+    uniform = points.view(np.float64)
+    uniform -= 1 - 2.0 ** -(_DIGITS + 1)
     return uniform
 
 
@@ -85,7 +90,10 @@ class Replicate:
         if not self.sobol or not self.dimensions:
             return rng.standard_normal((self.dimensions, self.size))
         uniform = _scrambled_sobol(self.dimensions, self.size, rng)
-        return ndtri(uniform, out=uniform)
+        if self.size < _FEWEST_FOR_KERNEL:
+            return ndtri(uniform, out=uniform)
+        to_normal_scores(uniform.reshape(-1))
+        return uniform
 
 
 def replicates(

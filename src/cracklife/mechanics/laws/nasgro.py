@@ -9,7 +9,7 @@ import numpy as np
 from cracklife.errors import Fault
 from cracklife.mechanics.kernels.compiler import formula
 from cracklife.mechanics.kernels.lanes import Bound
-from cracklife.mechanics.kernels.vector_math import exp2, larger, log2, polynomial, power
+from cracklife.mechanics.kernels.vector_math import exp2, larger, polynomial, positive_log2
 from cracklife.mechanics.laws.base import FittedLaw, room_to_fracture
 from cracklife.schema import Number
 from cracklife.schema.kinds import RandomIntensity, RandomNonNegative, RandomPositive, RandomReal, RandomThreshold
@@ -33,10 +33,10 @@ def nasgro(
     ratio = k_min / k_max
     open_share = 1 - opening_ratio(ratio, a0, a1)
     cth = cth_plus if ratio >= 0 else cth_minus
-    closure = power(open_share / ((1 - a0) * (1 - ratio)), -1 - cth * ratio)
+    closure = exp2((-1 - cth * ratio) * positive_log2(open_share / ((1 - a0) * (1 - ratio))))
     excess = 1 - dk0 * math.sqrt(a / (a + intrinsic_size)) * closure / (k_max - k_min)
-    ends = p * log2(excess) - q * log2(room_to_fracture(k_max, critical_k))
-    rate = exp2(log2_c + n * log2(open_share * k_max) + ends)
+    ends = p * positive_log2(excess) - q * positive_log2(room_to_fracture(k_max, critical_k))
+    rate = exp2(log2_c + n * positive_log2(open_share * k_max) + ends)
     return 0.0 if (k_max <= 0) | (k_max <= k_min) | (open_share <= 0) | (excess <= 0) else rate
 
 

@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from cracklife.mechanics.kernels.compiler import formula
 from cracklife.mechanics.kernels.lanes import Bound
-from cracklife.mechanics.kernels.vector_math import exp2, log2
+from cracklife.mechanics.kernels.vector_math import exp2, positive_log2
 from cracklife.mechanics.laws.base import RangeLaw, counted_range
 from cracklife.schema.kinds import RandomPositive, RandomThreshold
 
@@ -12,7 +12,7 @@ from cracklife.schema.kinds import RandomPositive, RandomThreshold
 @formula
 def paris(a: float, k_max: float, k_min: float, log2_c: float, n: float, threshold: float, k_floor: float) -> float:
     k_range = counted_range(k_max, k_min, k_floor)
-    rate = exp2(log2_c + n * log2(k_range))
+    rate = exp2(log2_c + n * positive_log2(k_range))
     return 0.0 if k_range <= threshold else rate
 
 

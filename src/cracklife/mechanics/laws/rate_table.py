@@ -13,7 +13,7 @@ from cracklife.mechanics.kernels.compiler import formula
 from cracklife.mechanics.kernels.intrinsics import Pointer, entry
 from cracklife.mechanics.kernels.lanes import Bound
 from cracklife.mechanics.kernels.lookup import halvings, named, padded_knots, segment_of
-from cracklife.mechanics.kernels.vector_math import exp2, larger, log2, smaller
+from cracklife.mechanics.kernels.vector_math import exp2, larger, positive_log2, smaller
 from cracklife.mechanics.laws.base import Law
 from cracklife.schema import Column, Number, TableSpec, Tabular, Unit
 from cracklife.schema.kinds import Array
@@ -34,10 +34,10 @@ def _tabulated(curve_steps: tuple[int, ...], row_steps: tuple[int, ...]) -> Call
     ) -> float:
         """The table holds each curve's −log2(1 − R), 1 over each gap, log2 of the rates, then log2 of each curve."""
         k = k_max - larger(k_min, 0.0)
-        place = smaller(larger(-log2(1 - k_min / k_max), lowest), highest)
+        place = smaller(larger(-positive_log2(1 - k_min / k_max), lowest), highest)
         curve = segment_of(place, table, 0, curve_steps)
         weight = (place - entry(table, curve)) * entry(table, per_gap + curve)
-        lower, log2_k, row = first_curve + curve * rows, log2(k), 0
+        lower, log2_k, row = first_curve + curve * rows, positive_log2(k), 0
         for level in range(len(row_steps)):
             probe = row + row_steps[level]
             row = probe if (_blend(table, lower + probe, rows, weight) <= log2_k) & (probe < last_row) else row

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from cracklife.mechanics.kernels.compiler import formula
 from cracklife.mechanics.kernels.lanes import Bound
-from cracklife.mechanics.kernels.vector_math import exp2, log2
+from cracklife.mechanics.kernels.vector_math import exp2, positive_log2
 from cracklife.mechanics.laws.base import FittedLaw
 from cracklife.schema import Number
 from cracklife.schema.kinds import RandomPositive
@@ -14,8 +14,8 @@ from cracklife.schema.kinds import RandomPositive
 def walker(a: float, k_max: float, k_min: float, log2_c: float, n: float, m: float) -> float:
     # With 1 − R = ΔK/Kmax, both branches are a product of powers of ΔK and Kmax.
     range_share = m if k_min >= 0 else 1 - m
-    log2_k_max = log2(k_max)
-    rate = exp2(log2_c + n * (log2_k_max + range_share * (log2(k_max - k_min) - log2_k_max)))
+    log2_k_max = positive_log2(k_max)
+    rate = exp2(log2_c + n * (log2_k_max + range_share * (positive_log2(k_max - k_min) - log2_k_max)))
     return 0.0 if (k_max <= 0) | (k_max <= k_min) else rate
 
 
