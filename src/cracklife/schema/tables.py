@@ -32,7 +32,7 @@ class Column:
     censors: str | None = None
     """The flag column that a cell such as `>1e7` sets."""
     blanks: bool = False
-    """Whether a number may be missing from some rows. It is NaN there."""
+    """Whether some rows may leave it empty. A number is NaN there, and text is ""."""
 
 
 @dataclass(frozen=True)

@@ -131,12 +131,13 @@ class Body:
 
     def _is_prose(self, row: Row, fewest_words: int) -> bool:
         """Whether a row is text that no specimen or load could have left by lacking its numbers."""
-        if without_numbers(row) in self._titles or _FOOTNOTE.match(row.text):
-            return True
-        is_split = self.grid.delimiter == " " and not any(is_number(row.cell(at)) for at in self._places)
-        first = row.filled[0]
-        is_alone = len(self.grid.headings) > 1 or " " in row.text
-        return is_word(first) and (is_split or first == row.text) and is_alone and len(row.text.split()) >= fewest_words
+        first, has_numbers = row.filled[0], any(is_number(row.cell(at)) for at in self._places)
+        is_spaced = self.grid.delimiter == " "
+        is_marked = _FOOTNOTE.match(row.text) and not is_number(first) and (is_spaced or not has_numbers)
+        is_a_sentence = is_word(first) and (first == row.text or (is_spaced and not has_numbers))
+        # In a table of one column, a single word is a damaged value.
+        is_long = len(row.text.split()) >= max(fewest_words, 1 + (len(self.grid.headings) == 1))
+        return bool(without_numbers(row) in self._titles or is_marked or (is_a_sentence and is_long))
 
     def _opens_footnotes(self, row: Row) -> bool:
         return bool(self._places) and self._is_prose(row, 2 if row.line > self.lines[-1] + 1 else 4)

@@ -32,17 +32,17 @@ from cracklife.units import CYCLES, LIVES
 class Collector:
     """Keeps text. `add` raises an `InputError` for a bad cell."""
 
-    allows_blanks = False
-
     def __init__(self, column: Column, position: int, grid: Grid, request: Request) -> None:
         self.column, self.heading, self.position = column, grid.headings[position], position
         self.mapped = request.map_of(column)
+        self.allows_blanks = column.blanks or column.kind == "flag"
         self.kept: Any = []
         is_ours = words.key(self.heading.name) in ("", words.key(column.name))
         self.label = quoted(column.name) if is_ours else f"{quoted(self.heading.name)} ({column.name})"
 
     def add(self, cell: Cell) -> None:
-        if cell == "" or cell != cell:
+        cell = "" if cell != cell else cell
+        if cell == "" and not self.allows_blanks:
             raise InputError("is empty; fill it in, or delete the row")
         self.kept.append(as_text(cell)[:200])
 
@@ -54,7 +54,7 @@ class NumberCollector(Collector):
     def __init__(self, column: Column, position: int, grid: Grid, request: Request) -> None:
         super().__init__(column, position, grid, request)
         self.is_curve = column is request.spec.others
-        self.allows_blanks = self.is_curve or column.blanks
+        self.allows_blanks |= self.is_curve
         first = next((row.cell(position) for row in grid.sample if not is_missing(row.cell(position))), "")
         written = POINT.read(first) or COMMA.read(first)
         self.unit = column_unit(column, self.heading, self.mapped.unit, written.unit if written else "", self.is_curve)
@@ -121,7 +121,6 @@ class FlagCollector(Collector):
     """Keeps 1 for yes, 0 for no, and BLANK."""
 
     BLANK = -1
-    allows_blanks = True
 
     def __init__(self, column: Column, position: int, grid: Grid, request: Request) -> None:
         super().__init__(column, position, grid, request)

@@ -91,7 +91,8 @@ def doubts(reading: Reading) -> Iterator[str]:
         for at in [at for at in reading.unused if _is_misnamed(column, at, reading)][:1]:
             reading.refuse_misnamed(column.name, at, "…" if column.kind == "flag" else None)
     yield from (reading.unused_column(at, *doubt) for at in reading.unused if (doubt := _column_doubt(at, reading)))
-    for row in [row for row in body.grid.titles if row.width > 1 and all(map(is_number, row.filled))][:1]:
+    numbers = (row for row in body.grid.titles if sum(map(is_number, row.cells)) > 1 and not row.is_remark)
+    for row in [row for row in numbers if row.width == len(body.grid.headings) or all(map(is_number, row.filled))][:1]:
         start = f"Line {row.line} holds numbers, but was not read, as it stands above the header."
         yield f"{start} If it is no part of the table, set skip_rows = {body.grid.titles[-1].line}."
     # The titles of a signal's buffers differ in their time alone.

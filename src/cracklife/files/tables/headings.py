@@ -37,17 +37,15 @@ class Heading:
     def of(cell: Cell) -> "Heading":
         # A header in capitals has a Greek capital for the µ of µm.
         text = " ".join(as_text(cell)[:_LONGEST].replace("ΜM", "µm").split())
-        name, signs = re.subn(r"(?:±|\+/?-)(?! ?\d)", "", text)
-        name, units = "amplitude " * bool(signs) + name, []
-        for found in re.finditer(_BRACKETS, whole := name):
+        whole, signs = re.subn(r"(?:±|\+/?-)(?! ?\d)", "", text)
+        name, units = "amplitude " * bool(signs) + whole, []
+        for found in re.finditer(_BRACKETS, whole):
             inside = (found[1] or found[2] or found[3] or "").strip()
             # "ΔK (R=0.1)", "log(N)" and "stress (amplitude)" are all name.
             if "=" in inside or words.LOGARITHM.fullmatch(whole[: found.start()].strip()):
                 continue
-            parts = [part.strip() for part in re.split(r"[,;] ", inside)]
-            told = [
-                part for part in parts if not unit_in(part) and any(key(part) in n for n in words.LOAD_WORDS.values())
-            ]
+            parts = re.split(r" ?[,;] ", inside)
+            told = [part for part in parts if key(part) in words.ANY_LOAD and not unit_in(part)]
             if told or found.end() == len(whole) or is_unit(inside) or words.FACTOR.match(with_plain_powers(inside)):
                 name = name.replace(found[0], f" {' '.join(told)} ", 1)
                 units += [part for part in parts if part not in told]
@@ -100,11 +98,8 @@ def load_units(title: str) -> Iterator[str]:
 
 
 def looks_like_a_unit(cell: Cell) -> bool:
-    heading = Heading.of(cell)
-    is_bare = not heading.name and heading.unit is not None
-    return (
-        is_bare or is_unit(heading.name) or bool(_OTHER_UNITS.fullmatch(heading.name) or _PLAIN.fullmatch(heading.name))
-    )
+    name = Heading.of(cell).name
+    return is_unit(name) or bool(_OTHER_UNITS.fullmatch(name) or _PLAIN.fullmatch(name))
 
 
 def stacked(cells: Sequence[Cell], unit: Cell, is_known: Callable[[Heading], bool]) -> Heading:

@@ -77,18 +77,18 @@ def _text_above_blocks(rows: list[Row]) -> Iterator[list[int]]:
 
 
 def _is_units_row(row: Row, above: Row, request: Request) -> bool:
-    units = [cell for cell in row.filled if looks_like_a_unit(cell)]
-    if 2 * sum(cell == "s" or is_unit(as_text(cell)) for cell in units) > len(above.filled) >= len(row.filled) > 2:
+    cells = list(map(as_text, row.filled))
+    sure = [cell for cell in cells if cell == "s" or is_unit(cell) or not Heading.of(cell).name]
+    if 2 * len(sure) > len(above.filled) >= len(cells) > 2:
         return True
-    for cell in (cell for cell in row.filled if cell not in units and not str(cell).startswith(("10^", "10³", "10⁶"))):
-        # A unit may be unknown, but it is no name and no number.
+    # Short of a majority, the other cells may be unknown units, but no names and no numbers.
+    for cell in (cell for cell in cells if not looks_like_a_unit(cell) and not cell.startswith(("10^", "10³", "10⁶"))):
         if request.knows(Heading.of(cell)) or Heading.of(cell).unit or not is_word(cell):
             return False
-    is_sure = any(cell == "s" or is_unit(as_text(cell)) or not Heading.of(cell).name for cell in units)
     # Under a title, "MPa" and "cycles" are the header itself.
-    has_names = len(above.filled) > 1 < len(row.filled) or any(request.knows(Heading.of(cell)) for cell in above.filled)
-    is_a_name = len(row.filled) == 1 and row.text != "s" and row.text.isalpha() and request.knows(Heading.of(row.text))
-    return (is_sure or set(row.filled) == {"-"}) and (has_names or (len(row.filled) == 1 and not is_a_name))
+    has_names = len(above.filled) > 1 < len(cells) or any(request.knows(Heading.of(cell)) for cell in above.filled)
+    is_only_a_unit = len(cells) == 1 and not Heading.of(row.text).says(words.USUAL["life"])
+    return (bool(sure) or set(cells) == {"-"}) and (has_names or is_only_a_unit)
 
 
 def _stack(rows: list[Row], last: int, request: Request, spaced: bool) -> list[Row]:
@@ -101,10 +101,9 @@ def _stack(rows: list[Row], last: int, request: Request, spaced: bool) -> list[R
             continue  # A line is ruled between the names and the units.
         touches = row.line + 1 + row.text.count("\n") >= lower.line and row.is_remark == stack[0].is_remark
         is_text = not any(is_number(cell) or str(cell).endswith(":") for cell in upper.cells)
+        stands_on_it = has_units or (touches and is_text and upper.width <= len(lower.cells))
         # Only a delimiter tells which column a cell of a shorter row belongs to.
-        if (spaced and len(upper.cells) != len(lower.cells)) or not (
-            has_units or (touches and is_text and upper.width <= len(lower.cells))
-        ):
+        if not stands_on_it or (spaced and len(upper.cells) != len(lower.cells)):
             break
         stack.insert(0, row)
     return stack
@@ -131,15 +130,17 @@ def _under(rows: list[Row], last: int, request: Request, spaced: bool) -> Layout
         stack = [*(_spread(row, names[-1]) for row in names[:-1]), names[-1]]
         width = max(len(names[-1].cells), *(row.width for row in names))
         headings = [stacked([row.cell(at) for row in stack], units.cell(at), request.knows) for at in range(width)]
-        joined = [
-            request.knows(each) and not each.unread for at, each in enumerate(headings) if names[0].cell(at) != ""
-        ]
-        # Text at the left alone, or parted by spaces, is a title unless it is understood together with the header.
-        may_be_a_title = spaced or names[0].width == 1 or len(names[0].filled) == names[0].width == 2 < names[-1].width
-        is_joined = any(joined) if names[0].width == 2 and not spaced else all(joined)
-        if len(names) == 1 or not may_be_a_title or (is_joined and (names[0].width > 1 or names[-1].cell(0) != "")):
+        if len(names) == 1 or not _is_title(names[0], names[-1], headings, request, spaced):
             return Layout(headings, last + 1, tuple(header), bool(units.cells))
         del header[0]
+
+
+def _is_title(top: Row, lowest: Row, headings: list[Heading], request: Request, spaced: bool) -> bool:
+    """Text at the left alone, or parted by spaces, is a title unless it is understood together with the header."""
+    joined = [request.knows(each) and not each.unread for at, each in enumerate(headings) if top.cell(at) != ""]
+    if top.width == 1:
+        return not all(joined) or lowest.cell(0) == ""
+    return not all(joined) if spaced else len(top.filled) == top.width == 2 < lowest.width and not any(joined)
 
 
 def _judged(layout: Layout, rows: list[Row], request: Request, above: Layout | None) -> Layout | None:

@@ -36,6 +36,7 @@ LOAD_WORDS = {
     "mean": _load_names("mean", "Sm, σm, Pm, Fm, steady stress"),
 }
 """The ways to give the load of a cycle."""
+ANY_LOAD = frozenset().union(*LOAD_WORDS.values())
 
 _LIVES = "cycles, kcycles, kilocycles, megacycles, flights, hours, flight hours, blocks"
 USUAL = LOAD_WORDS | {
