@@ -24,6 +24,9 @@ def _save(path: Path, points: int) -> None:
     elif path.suffix == ".csv":
         rows = "".join(f"{at / 100:.2f};{load:.2f}\r\n" for at, load in enumerate(BLOCK)).replace(".", ",")
         path.write_bytes(b"time [s];load [MPa]\r\n" + rows.encode() * repeats)
+    elif path.suffix == ".dat":
+        buffers = ("".join(f"0.5\t{load:.2f}\n" for load in buffer) for buffer in BLOCK.reshape(-1, 1000))
+        path.write_bytes("".join(f"Time\tStress\ns\tMPa\n{rows}" for rows in buffers).encode() * repeats)
     else:
         path.write_bytes("".join(f"{load:.2f}\n" for load in BLOCK).encode() * repeats)
 
@@ -47,7 +50,7 @@ def _peak_bytes(path: Path) -> int:
 def _rows_for(path: Path, form: str) -> Iterator[Row]:
     short, long = _seconds(path, SHORT), _seconds(path, LONG)
     detail = f"1e6 points in {short:.2g} s; every value equal to that written"
-    yield Row(f"Read 1e7 points, {form}", long, "s", at_most=10, detail=detail)
+    yield Row(f"Read 1e7 points, {form}", long, "s", at_most=20 if path.suffix == ".dat" else 10, detail=detail)
     if path.suffix == ".txt":
         yield Row("Time to read 1e7 points over that for 1e6", long / short, "×", at_most=13)
         _save(path, SHORT)
@@ -57,6 +60,7 @@ def _rows_for(path: Path, form: str) -> Iterator[Row]:
 
 def rows() -> Iterable[Row]:
     forms = {"signal.txt": "one column of text", "signal.csv": "two columns with decimal commas", "signal.npy": ".npy"}
+    forms["signal.dat"] = "a header every 1,000 rows"
     for name, form in forms.items():
         with tempfile.TemporaryDirectory() as folder:
             yield from _rows_for(Path(folder) / name, form)

@@ -8,6 +8,7 @@ from files.table_kinds import Betas, Curves, Levels, Lives, Rates, Signal, plain
 from cracklife.errors import InputError
 from cracklife.files import read_table
 from cracklife.probability.distributions.empirical import Empirical
+from cracklife.schema import Column, TableSpec, Tabular
 from cracklife.units import CYCLES, FLIGHTS, FORCE, HOURS
 
 KSI = 4448.2216152605 / 25.4**2
@@ -150,6 +151,14 @@ def test_keys_that_would_do_nothing_are_refused(refusal, keys, words):
 def test_a_column_may_allow_blanks(read):
     np.testing.assert_equal(read(Lives, "pit [mm],life\n,5\nN/A,6\n0.1,7\n")["pit"], [np.nan, np.nan, 0.1])
     np.testing.assert_equal(read_table(Lives(data={"pit": [np.nan, "2 mm"], "life": [5, 6]}))["pit"], [np.nan, 2])
+
+
+def test_a_column_of_text_may_allow_blanks(read):
+    class Places(Tabular):
+        def wanted(self):
+            return TableSpec((Column("n"), Column("place", kind="text", blanks=True)))
+
+    assert plain(read(Places, "n,place\n1,\n2,lug\n3\n")) == {"n": [1, 2, 3], "place": ["", "lug", ""]}
 
 
 def test_wide_tables_keep_their_gaps(read):

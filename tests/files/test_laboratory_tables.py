@@ -172,6 +172,7 @@ def test_one_load_takes_its_ratio_from_the_case(read, refusal):
         ("specimen,life\nA1,500\nA2,did not fail\n", "line 3: column 'life' is 'did not fail'"),
         ("specimen,life\nA1,500\nA2,\n", "line 3: column 'life' is empty"),
         ("specimen,life\nA1,500\n\nA2,failed\n", "line 4: column 'life' is 'failed'"),
+        ("life,max [MPa],note\n500,100,\n>1e7,,run-out\n", "line 3: column 'max' is empty"),
         (STARRED, "line 8: no footnote explains '*'"),
     ],
 )
@@ -268,9 +269,10 @@ DOUBTS = {
         "Wechsel,Fatigue\n" + PLAIN.replace("Smax", "Stress"), "'Wechsel' was not understood",
         {"columns": {"max": {"name": "Stress"}}},
     ),
+    "table above": ("Nr,Last,Zahl\nA,1,2\n\n" + with_column("id", "ABCDEFGH"), "Line 2 holds", {"skip_rows": 2}),
     "foreign life": (csv("Lastwechsel in Tausend", LIVES), "was not understood", {"columns": {"life": {"name": 1}}}),
     "bare log": (csv("log N", np.log10(LIVES).round(2)), "log10 life", None),
-    "mean below": (csv("life", [*LIVES, np.mean(LIVES).round()]), "line 10 seems to hold a sum or a mean", {"skip_rows": [10]}),
+    "mean below": (csv("life", [*LIVES, np.mean(LIVES).round()]), "line 10 seems to hold", {"skip_rows": [10]}),
     "second title": (f"At 20 °C\n{PLAIN}\nAt 90 °C\n{PLAIN}", "'At 90 °C' on line 12", {"range": "A2:B10"}),
 }  # fmt: skip
 

@@ -6,7 +6,7 @@ import pytest
 from files.books import xlsx
 from files.table_kinds import plain
 
-from cracklife import CycleList, History
+from cracklife import CycleList, History, MissionMix
 from cracklife.errors import InputError
 from cracklife.files import prepare, read_table
 from cracklife.units import FORCE, STRESS
@@ -52,6 +52,10 @@ def test_the_one_column_in_a_unit_of_load_is_taken_with_a_warning(read, header):
     assert table["load"].tolist() == FORCES
     assert 'columns.load = { name = "Kraft" }' in table.warnings[0]
     assert read(History, header + ROWS, columns={"load": {"name": "Kraft"}}).warnings == ()
+
+
+def test_two_columns_of_whole_numbers_are_not_one_with_decimal_commas(read):
+    assert read(History, "Zeit,Kraft [kN]\n0,20\n1,100\n")["load"].tolist() == [20_000, 100_000]
 
 
 def test_columns_with_one_name_are_told_apart_by_the_row_above(read, refusal):
@@ -152,6 +156,13 @@ def test_percent_is_never_mixed_with_another_unit(refusal):
     assert "must both have a unit, of one kind" in refusal(CycleList, "max [%],min\n80,-10\n")
     assert "says '%' but the case says 'MPa'" in refusal(History, "load [%]\n80\n", unit="MPa")
     assert "'%' is a share" in refusal(CycleList, "max,min,count [%]\n80,-10,5\n")
+
+
+def test_missions_in_percent_and_in_g_do_not_share_a_scale():
+    missions = [{"data": {f"max [{unit}]": [3], "R": [0]}, "share": 1} for unit in ("%", "g")]
+    assert [fault.field for fault in prepare(MissionMix(missions=missions, scale="9 MPa")).faults()] == [
+        "missions.1.unit"
+    ]
 
 
 def test_the_gate_and_the_clipping_of_a_table_in_percent_are_in_percent():

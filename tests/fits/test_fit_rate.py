@@ -217,3 +217,9 @@ ONE = {"a [mm]": [1, 2, 3, 4, 5], "cycles": [0, 500, 800, 950, 1000]}
 def test_bad_input_is_refused(data, sections, model, words):
     with pytest.raises(InputError, match=words):
         fit({"data": data}, sections, **model)
+
+
+def test_a_table_may_repeat_its_loading():
+    loading = cl.ConstantAmplitude(**LOADED["loading"])
+    repeated = ONE | {"Nominal stress [MPa]": [float(loading.max)] * 5}
+    assert fit({"data": repeated}, LOADED).law == fit({"data": ONE}, LOADED).law

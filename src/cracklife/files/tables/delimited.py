@@ -56,8 +56,11 @@ def read_text(lines: Lines, head: list[str], request: Request, given: str | None
 
 def _layout(delimiter: str, rows: list[Row], request: Request) -> Layout | None:
     layout = layout_of(rows, request, spaced=delimiter in (SPACES, GAPS))
-    is_cut_apart = layout and layout.is_named and _has_spare_words(delimiter, layout, rows)
-    return unnamed_layout(rows, request, spaced=True) if is_cut_apart else layout
+    if not layout or not layout.is_named:
+        return layout
+    is_not_cut = len(layout.headings) == 1 and not layout.score[0] and re.search("[,;\t]", layout.header[-1].text)
+    is_wrong = is_not_cut or _has_spare_words(delimiter, layout, rows)
+    return unnamed_layout(rows, request, spaced=delimiter in (SPACES, GAPS)) if is_wrong else layout
 
 
 def _has_spare_words(delimiter: str, layout: Layout, rows: list[Row]) -> bool:

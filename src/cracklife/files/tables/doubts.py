@@ -171,7 +171,7 @@ def _column_doubt(position: int, reading: Reading) -> tuple[str, str] | None:
     if reading.lives and lacks_loads and is_load and max(values) > 1.05 * min(values):
         fix = "name it under `columns`" if request.wants("R") else "give the lives at one load only"
         return "it may hold the loads of the tests, which differ", fix
-    if heading.unit or set(values) in ({0}, {1}) or any(map(heading.says, words.LOAD_WORDS.values())):
+    if heading.unit or set(values) in ({0}, {1}) or heading.says(words.ANY_LOAD):
         return None
     if reading.lives and reading.lacks_ratio and -3 <= min(values) <= max(values) < 1 and len(set(values)) <= 4:
         return "it may hold stress ratios", "name it with `columns.R`"
@@ -206,12 +206,8 @@ def _is_misnamed(column: Column, position: int, reading: Reading) -> bool:
     if not cells or (column.kind == "number" and not any(map(is_number, cells))):
         return False
     has_a_pair = len(reading.columns.keys() & {*words.LOAD_WORDS, "R"}) > 1
-    is_a_load = any(heading.says(names, loosely=True) for names in words.LOAD_WORDS.values())
-    if (
-        is_a_load
-        or heading.says(words.VAGUE["max"])
-        or (column.name in words.LOAD_WORDS and (has_a_pair or column.name != "max"))
-    ):
+    is_a_load = heading.says(words.ANY_LOAD, loosely=True) or heading.says(words.VAGUE["max"])
+    if is_a_load or (column.name in words.LOAD_WORDS and (has_a_pair or column.name != "max")):
         return False
     name = words.key(heading.name)
     # Short names lie near too many others: "max" is one letter from "mat" and "Kmax".

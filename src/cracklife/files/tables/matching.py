@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from enum import IntEnum
+from itertools import product
 
 from cracklife.errors import Fault, InputError
 from cracklife.files.tables import words
@@ -13,6 +15,8 @@ from cracklife.schema import Column
 from cracklife.units import LIVES, LOADS, NUMBER
 
 Free = dict[int, Heading]
+Claim = IntEnum("Claim", "OWN_NAME USUAL LOOSELY_USUAL VAGUE LOOSELY_VAGUE UNIT")
+"""A header's claim to a column, best first. The loose ones overlook idle words and factors."""
 
 
 @dataclass
@@ -43,26 +47,24 @@ def _called(name: str | int | None, free: Free) -> list[int]:
     return next(filter(None, ([at for at, heading in free.items() if wanted and test(heading)] for test in tests)), [])
 
 
-def _claims(column: Column, request: Request) -> list[Callable[[Heading], bool]]:
-    """The tests of a header for this column, best first. Those at odd places overlook idle words and factors."""
+def _claim(column: Column, heading: Heading, request: Request, *, is_alone: bool) -> Claim | None:
     usual, vague = names_of(column), words.all_names_of(column)
-    loose = (
-        vague if column.name in ("max", "load") else words.FAILED - {"f"} if column.name == "runout" else frozenset()
-    )
-    return [
-        lambda heading: heading.says(frozenset({key(column.name)})),
-        lambda heading: False,
-        lambda heading: heading.says(usual),
-        lambda heading: heading.says(usual, loosely=column.name != "count" or not words.LOGARITHM.search(heading.name)),
-        lambda heading: heading.says(vague),
-        lambda heading: heading.says(loose, loosely=True),
-        lambda heading: _is_told_by_unit(column, heading, request),
-    ]
+    loose = {"max": vague, "load": vague, "runout": words.FAILED - {"f"}}.get(column.name, frozenset())
+    is_a_log_life = column.name == "count" and words.LOGARITHM.search(heading.name)
+    claims = {
+        Claim.OWN_NAME: heading.says(frozenset({key(column.name)})),
+        Claim.USUAL: heading.says(usual),
+        Claim.LOOSELY_USUAL: heading.says(usual, loosely=not is_a_log_life),
+        Claim.VAGUE: heading.says(vague),
+        Claim.LOOSELY_VAGUE: heading.says(loose, loosely=True),
+        Claim.UNIT: _is_told_by_unit(column, heading, request, is_alone),
+    }
+    return next((claim for claim, holds in claims.items() if holds), None)
 
 
-def _is_told_by_unit(column: Column, heading: Heading, request: Request) -> bool:
+def _is_told_by_unit(column: Column, heading: Heading, request: Request, is_alone: bool) -> bool:
     """A header such as "flight" or "MPa", where no other wanted column could be in that unit."""
-    if column.kind != "number" or not (column.required or column.name == "max"):
+    if column.kind != "number" or not (column.required or (column.name == "max" and not request.lists_cycles)):
         return False
     rivals = (each for each in (*request.spec.columns, request.spec.others) if each and each is not column)
     taken = {kind for each in rivals if each.name not in words.LOAD_WORDS for kind in each.number.accepted}
@@ -70,8 +72,9 @@ def _is_told_by_unit(column: Column, heading: Heading, request: Request) -> bool
     if len(heading.plain) > 1 and (unit := unit_in(heading.plain)):
         return unit.dimension in own
     # A foreign name may say "amplitude" or "width", so its unit tells only a signal or a life.
-    is_foreign = bool(heading.unit) and not request.knows(heading) and column.name in ("load", "life")
-    return is_foreign and heading.dimension in own & {*LOADS, *LIVES}
+    # One that is alone may be a whole header, as read under a wrong delimiter.
+    is_foreign = bool(heading.unit) and not is_alone and not request.knows(heading)
+    return is_foreign and column.name in ("load", "life") and heading.dimension in own & {*LOADS, *LIVES}
 
 
 def match(headings: Sequence[Heading], request: Request) -> Matches:
@@ -94,16 +97,20 @@ def match(headings: Sequence[Heading], request: Request) -> Matches:
     for column in columns:
         if request.map_of(column).name is not None:
             give(column, _called(request.map_of(column).name, free))
-    claims = {column: _claims(column, request) for column in columns if request.map_of(column).name is None}
-    for rank, tests in enumerate(zip(*claims.values(), strict=True)):
-        for column, test in zip(claims, tests, strict=True):
-            told = found.positions.keys()
-            # Beside a mean or an amplitude, a bare "stress" may be the other of the two.
-            is_open = rank > 3 and column.name == "max" and told & words.LOAD_WORDS.keys() and not told & {"min", "R"}
-            if column.name not in told and not is_open:
-                give(column, [at for at, heading in free.items() if test(heading)])
-                if rank % 2 and column.name in told and column not in request.required and not column.censors:
-                    found.spare.add(column.name)
+    unmapped = [column for column in columns if request.map_of(column).name is None]
+    claims = {
+        column.name: {at: _claim(column, heading, request, is_alone=len(headings) == 1) for at, heading in free.items()}
+        for column in unmapped
+    }
+    for claim, column in product(Claim, unmapped):
+        told = found.positions.keys()
+        # Beside a mean or an amplitude, a bare "stress" may be the other of the two.
+        is_open = claim >= Claim.VAGUE and column.name == "max" and told & words.LOAD_WORDS and not told & {"min", "R"}
+        if column.name not in told and not is_open:
+            give(column, [at for at in free if claims[column.name][at] == claim])
+            is_loose = claim in (Claim.LOOSELY_USUAL, Claim.LOOSELY_VAGUE)
+            if is_loose and column.name in told and column not in request.required and not column.censors:
+                found.spare.add(column.name)
     if sets := request.spec.alternatives:
         chosen = next((names for names in sets if set(names) <= found.positions.keys()), ())
         spare = {name for names in sets for name in names} - {column.name for column in request.required}

@@ -95,7 +95,7 @@ class MissionMix(Spectrum):
         first = self.missions[0]
         all_signals = all(mission.type == "history" for mission in self.missions)
         for index, mission in enumerate(self.missions):
-            if mission.table_dimension != first.table_dimension:
+            if (mission.table_dimension, mission.relative_size) != (first.table_dimension, first.relative_size):
                 yield Fault(f"missions.{index}.unit", "every mission needs loads of one kind; give each its unit")
             if (mission.hours is None) != (first.hours is None):
                 yield Fault(f"missions.{index}.hours", "give `hours` for every mission or for none")

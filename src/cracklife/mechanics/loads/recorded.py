@@ -59,9 +59,14 @@ class LoadTable(Tabular):
         return self.table.dimensions["load" if self.type == "history" else "max"]
 
     @property
+    def relative_size(self) -> float | None:
+        """The share of `scale` that one unit of the table stands for, if it is in percent or in g."""
+        return relative_unit(self.table.units["load" if self.type == "history" else "max"])
+
+    @property
     def editing(self) -> Editing:
         """The gate and the clipping levels. For a table in percent they are in percent too."""
-        size = relative_unit(self.table.units["load" if self.type == "history" else "max"]) or 1.0
+        size = self.relative_size or 1.0
         gate, low, high = (level and level * size for level in (self.gate, self.clip_min, self.clip_max))
         return gate, low, high
 
