@@ -220,6 +220,5 @@ def test_bad_input_is_refused(data, sections, model, words):
 
 
 def test_a_table_may_repeat_its_loading():
-    loading = cl.ConstantAmplitude(**LOADED["loading"])
-    repeated = ONE | {"Nominal stress [MPa]": [float(loading.max)] * 5}
+    repeated = ONE | {"Nominal stress [MPa]": [100] * 5}
     assert fit({"data": repeated}, LOADED).law == fit({"data": ONE}, LOADED).law
