@@ -167,6 +167,14 @@ def test_wide_tables_keep_their_gaps(read):
     assert table.dimensions["cycles"] == CYCLES
 
 
+@pytest.mark.parametrize("above", ["Cycles in thousands", "Crack length,Thousands of cycles,"])
+def test_a_factor_above_the_curves_is_reported(read, above):
+    text = f"{above}\na [mm],A,B\n9,0,0\n10,5,6\n"
+    assert "`columns.cycles.unit`" in read(Curves, text).warnings[0]
+    table = read(Curves, text, columns={"cycles": {"unit": "kcycles"}})
+    assert (plain(table), table.warnings) == ({"a": [9, 10], "A": [0, 5000], "B": [0, 6000]}, ())
+
+
 def test_wide_tables_with_doubts(refusal):
     assert "2 columns named 'P'" in refusal(Curves, "a [mm],P,P\n9,0,0\n")
     assert "line 3: has 2 of 3 cells" in refusal(Curves, "a[mm] P Q\n9 0 0\n10 55\n")

@@ -270,6 +270,7 @@ DOUBTS = {
         {"columns": {"max": {"name": "Stress"}}},
     ),
     "table above": ("Nr,Last,Zahl\nA,1,2\n\n" + with_column("id", "ABCDEFGH"), "Line 2 holds", {"skip_rows": 2}),
+    "column of units": (with_column("Unit", ["kcycles"] * 8), "column 'Unit' says 'kcycles'", SILENCE),
     "foreign life": (csv("Lastwechsel in Tausend", LIVES), "was not understood", {"columns": {"life": {"name": 1}}}),
     "bare log": (csv("log N", np.log10(LIVES).round(2)), "log10 life", None),
     "mean below": (csv("life", [*LIVES, np.mean(LIVES).round()]), "line 10 seems to hold", {"skip_rows": [10]}),

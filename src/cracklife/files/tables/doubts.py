@@ -9,6 +9,7 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from cracklife.errors import Fault
@@ -82,7 +83,8 @@ class Reading:
 def doubts(reading: Reading) -> Iterator[str]:
     """A warning for each thing that was not read and could change the answer. Run-outs are judged apart."""
     body = reading.body
-    for each in (each for each in body.numeric if not each.is_curve):
+    # The first curve of a wide table stands for all.
+    for each in {each.column.name: each for each in reversed(body.numeric)}.values():
         header = f"{each.heading.unread} {each.heading.text}".strip()
         start = f"Column {quoted(header or str(each.position + 1))} was read as '{each.column.name}'{each.unit}, but"
         found = (_header_doubt(each, header, reading), *_doubts_nearby(each, reading))
@@ -119,6 +121,8 @@ def _header_doubt(collector: NumberCollector, header: str, reading: Reading) -> 
         return f"not multiplied for {quoted(factor[0].strip())}. Say which unit it has with `columns.{name}.unit`"
     if logarithm and name != "value" and not (unit.base and (logarithm["natural"] or logarithm["decimal"])):
         return f"its header says only {quoted(logarithm[0])}. Head logarithms like 'log10 {name}' or 'ln {name}'"
+    if collector.is_curve:
+        return None
     # The one column of a signal or of measured values may have any name.
     is_free = name in ("load", "value") and len(reading.body.grid.headings) == 1
     is_named = is_understood or is_free or not heading.plain or fits(collector.column, heading.plain)
@@ -130,7 +134,7 @@ def _header_doubt(collector: NumberCollector, header: str, reading: Reading) -> 
 def _doubts_nearby(collector: NumberCollector, reading: Reading) -> Iterator[str]:
     """What titles, footnotes, cell formats, other columns and last rows say against a column's reading."""
     column, unit, heading, grid = collector.column, collector.unit, collector.heading, reading.body.grid
-    is_bare = heading.dimension != unit.size.dimension
+    is_bare = heading.dimension != unit.size.dimension or (unit.text == "cycles" and not heading.unit)
     units = {cell.literal: "its cell format" for cell in reading.cells(collector.position) if isinstance(cell, Styled)}
     for at in reading.unused if is_bare else ():
         if all(len(as_text(cell)) > 1 and unit_in(as_text(cell)) for cell in reading.cells(at)):
@@ -140,9 +144,9 @@ def _doubts_nearby(collector: NumberCollector, reading: Reading) -> Iterator[str
         says = f"line {row.line} says {quoted(row.text)}"
         if is_bare and (len(grid.headings) == 1 or column.name != "load"):
             units |= dict.fromkeys(load_units(row.text), f"line {row.line}")
-        is_unscaled = collector is reading.lives and unit.size == unit.factor == 1 and collector.mapped.unit is None
+        is_unscaled = unit.size.dimension in LIVES and unit.size == unit.factor == 1 and collector.mapped.unit is None
         if is_unscaled and words.TELLS_OF_A_FACTOR.search(with_plain_powers(row.text)):
-            yield f"{says}. Say which unit the lives have with `columns.{column.name}.unit`"
+            yield f"{says}. Say which unit it has with `columns.{column.name}.unit`"
         if collector is reading.lives and reading.lacks_ratio and "max" in reading.columns and _RATIO.search(row.text):
             yield f"{says}, and no stress ratio was read. Give that of the tests with the key `R`"
         if is_vague and words.loads_told(row.text) & {"amplitude", "range"}:
@@ -150,8 +154,8 @@ def _doubts_nearby(collector: NumberCollector, reading: Reading) -> Iterator[str
     for text, place in units.items():
         if unit_in(text) and fits(column, text) and size_for(column, text).written() != unit.size.written():
             yield f"{place} says {quoted(text)}. Put the right unit in the header"
-    values = reading.columns[column.name]
-    for at in range(max(len(values) - 4, 2), len(values)) if collector is reading.lives else ():
+    values = reading.columns[column.name] if collector is reading.lives else np.empty(0)
+    for at in range(max(len(values) - 4, 2), len(values)):
         line, totals = reading.body.lines[at], (values[:at].sum(), values[:at].mean())
         is_named = at < len(reading.rows) and _STATISTIC.search(as_text(reading.rows[at].cell(0)))
         is_equal = at > 3 and any(math.isclose(values[at], total, rel_tol=2e-5) for total in totals)

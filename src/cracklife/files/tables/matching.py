@@ -52,7 +52,7 @@ def _claim(column: Column, heading: Heading, request: Request, *, is_alone: bool
     loose = {"max": vague, "load": vague, "runout": words.FAILED - {"f"}}.get(column.name, frozenset())
     is_a_log_life = column.name == "count" and words.LOGARITHM.search(heading.name)
     claims = {
-        Claim.OWN_NAME: heading.says(frozenset({key(column.name)})),
+        Claim.OWN_NAME: heading.says(usual if column.name in heading.cells else frozenset({key(column.name)})),
         Claim.USUAL: heading.says(usual),
         Claim.LOOSELY_USUAL: heading.says(usual, loosely=not is_a_log_life),
         Claim.VAGUE: heading.says(vague),
@@ -86,7 +86,7 @@ def match(headings: Sequence[Heading], request: Request) -> Matches:
 
     def give(column: Column, claimants: list[int]) -> None:
         # Letter case may be all that parts two headers, as with a and A.
-        claimants = [at for at in claimants if headings[at].name == column.name] or claimants
+        claimants = [at for at in claimants if column.name in (headings[at].name, *headings[at].cells)] or claimants
         if claimants:
             found.positions[column.name] = claimants[0]
             del free[claimants[0]]
