@@ -41,7 +41,9 @@ def read_text(lines: Lines, head: list[str], request: Request, given: str | None
         is_one = _is_one_column(cells, layouts, request)
         layouts = {each: layout for each, layout in layouts.items() if (each == WHOLE_LINE) == is_one}
     if not layouts:
-        raise refusal(None, "holds no rows of numbers; is it the right file? If so, check `delimiter`, `range` and `skip_rows`")
+        raise refusal(
+            None, "holds no rows of numbers; is it the right file? If so, check `delimiter`, `range` and `skip_rows`"
+        )
     delimiter, layout = max(layouts.items(), key=lambda entry: (entry[1].is_named, entry[1].score))
     rows = readings[delimiter]
     if delimiter == "," and WHOLE_LINE in readings and _may_be_a_title(layout, head):

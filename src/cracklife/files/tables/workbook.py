@@ -55,7 +55,9 @@ def read_workbook(raw: bytes, request: Request, sheet: str | int | None, window:
         found = listed([quoted(name) for name in layouts])
         raise InputError(f'has tables on the sheets {found}; choose one, like sheet = "{next(iter(layouts))}"')
     if not layouts:
-        raise InputError(f"has no rows of numbers on {listed([quoted(name) for name in names])}; check `sheet` and `range`")
+        raise InputError(
+            f"has no rows of numbers on {listed([quoted(name) for name in names])}; check `sheet` and `range`"
+        )
     ((name, layout),) = layouts.items()
     head = heads[name]
     body = [row for row in sheets[name] if head[layout.start :] and row.line >= head[layout.start].line]
