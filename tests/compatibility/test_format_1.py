@@ -1,4 +1,4 @@
-"""Cases, results and public names as the first release saved them. Never regenerate the files beside this one."""
+"""Cases, results and public names as each release saved them. Never regenerate the files beside this one."""
 
 import json
 from pathlib import Path
@@ -10,11 +10,16 @@ import cracklife
 from cracklife.analyses import CASE_CLASSES
 
 HERE = Path(__file__).parent
-SAVED = sorted(path.parent for path in HERE.glob("format-1/*/results.json"))
+SAVED = sorted(path.parent for path in HERE.glob("*/*/results.json"))
 SURFACE = json.loads((HERE / "format-1" / "surface.json").read_text("utf-8"))
-each_saved = pytest.mark.parametrize("folder", SAVED, ids=lambda folder: folder.name)
+each_saved = pytest.mark.parametrize("folder", SAVED, ids=lambda folder: f"{folder.parent.name}/{folder.name}")
 # Longer lists are curves, whose points a better method may place elsewhere.
 LONGEST_COMPARED = 12
+# Saved values that were wrong, with the right ones.
+CORRECTED = {
+    # Willenborg's model threw away the compression of every retarded cycle. A plain loop gives 231,437 cycles.
+    "format-1/growth": {".cycles": 231_437.0, ".blocks": 1928.64, ".flights": 19_286.4, ".hours": 27_001.0},
+}
 
 
 def leaves(node, path="", longest=None):
@@ -48,7 +53,8 @@ def test_a_saved_case_still_gives_its_result(folder):
     ran = command("run", folder / "case.toml", "--json")
     assert ran.status == 0, ran.err
     now = dict(leaves(json.loads(ran.out)["results"], longest=LONGEST_COMPARED))
-    for path, then in leaves(saved_result(folder)["results"], longest=LONGEST_COMPARED):
+    saved = dict(leaves(saved_result(folder)["results"], longest=LONGEST_COMPARED))
+    for path, then in (saved | CORRECTED.get(f"{folder.parent.name}/{folder.name}", {})).items():
         assert path in now
         # Estimates of numerical error, and wording, are free to improve.
         if isinstance(then, float) and not any(word in path for word in ("error", "accuracy")):
