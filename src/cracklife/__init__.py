@@ -49,8 +49,10 @@ if TYPE_CHECKING:
     from cracklife.analyses.random_load import EffectiveRange, MeasuredLives, OrderSimulation, RandomLoad, RandomLoadAsk
     from cracklife.analyses.risk import (
         CrackCurves,
+        Exceedances,
         Fleet,
         FleetFindings,
+        FleetRecords,
         Flight,
         GrowthTable,
         Inspection,
@@ -105,8 +107,8 @@ __all__ = [
     "ConstantAmplitude", "CornerCrack", "Correlation", "Crack", "CrackCurves", "CrackMetricRatio", "CrackShape",
     "CracklifeError", "Criticality", "CriticalityAsk", "CriticalitySimulation", "CycleList", "CycleLoad", "Defects",
     "DetectableCrack", "DistributionAsk", "DistributionModel", "EdgeCrack", "EffectiveRange", "Eifs", "EifsAsk",
-    "EifsTests", "EmbeddedCrack", "Empirical", "EndReason", "ExponentialCrack", "FailedSpecimens", "Fan", "FanScatter",
-    "FanSimulation", "Fault", "FitDistribution", "FitRate", "FitSN", "Fleet", "FleetFindings", "Flight", "Forman",
+    "EifsTests", "EmbeddedCrack", "Empirical", "EndReason", "Exceedances", "ExponentialCrack", "FailedSpecimens", "Fan", "FanScatter",
+    "FanSimulation", "Fault", "FitDistribution", "FitRate", "FitSN", "Fleet", "FleetFindings", "FleetRecords", "Flight", "Forman",
     "Fractography", "Frechet", "FullScaleTest", "Growth", "GrowthAsk", "GrowthScatter", "GrowthScatterAsk",
     "GrowthTable", "Gumbel", "HartmanSchijve", "History", "HoleCornerCrack", "HoleThroughCrack", "InputError",
     "Inspection", "InspectionPlan", "KPerStressTable", "Kitagawa", "LeadCrack", "LeadCrackAsk", "Life", "LifeAsk",
@@ -161,6 +163,8 @@ _HOMES = {
     "analyses.risk": (
         "CrackCurves",
         "FleetFindings",
+        "FleetRecords",
+        "Exceedances",
         "Fleet",
         "Flight",
         "GrowthTable",

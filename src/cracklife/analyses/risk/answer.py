@@ -1,4 +1,5 @@
-"""The results of `risk`. An `…_interval` is given only where inputs were sampled."""
+"""The results of `risk`. An `…_interval` is given only where inputs were sampled, and hours only where the
+length of a flight is known."""
 
 from typing import Literal
 
@@ -22,9 +23,14 @@ class Sizes(Record):
 
 class RiskRow(Record):
     flight: int
+    hours: float | None = None
     sfpof: float
-    """The probability of failure in this flight, given none before."""
+    """The probability of failure in this flight, given none before. A retired part counts as a survivor."""
     sfpof_interval: Interval | None = None
+    sfpof_in_service: float | None = None
+    """The same for a part that is still in service."""
+    sfpof_per_hour: float | None = None
+    """`sfpof_in_service` over the hours of a flight."""
     lincoln: float
     """Lincoln's form, which does not take out the parts that have failed."""
     lincoln_interval: Interval | None = None
@@ -39,6 +45,7 @@ class RiskRow(Record):
 
 class InspectionRow(Record):
     flight: int
+    hours: float | None = None
     detected: float
     """The share of the survivors in which it finds a crack."""
     detected_interval: Interval | None = None
@@ -49,9 +56,11 @@ class InspectionRow(Record):
 
 
 class EveryFlight(Record):
-    """Entry 0 is flight 1."""
+    """Entry 0 is flight 1. The flights that the part has already survived have no risk."""
 
     sfpof: tuple[float, ...]
+    sfpof_in_service: tuple[float, ...] | None = None
+    """None where no part is retired, since it is then `sfpof`."""
     lincoln: tuple[float, ...]
     cumulative: tuple[float, ...]
 
@@ -71,22 +80,36 @@ class CustomaryPlan(Record):
     first: Endless
     interval: Endless
     after_flights: tuple[int, ...]
+    after_hours: tuple[float, ...] | None = None
     highest_sfpof: float | None
     """None where the rule gives no plan that can be flown."""
     holds: bool
     curve: RiskCurve | None
 
 
+class FasterGrowth(Record):
+    """The same inspections, with every crack growing faster, in the past as well."""
+
+    factor: float
+    highest_sfpof: float
+    first_above_limit: int | None
+    """With the error and the margin, as in the verdict."""
+    holds: bool
+
+
 class PlanFound(Record):
     service_flights: int
     holds: bool
+    """Whether the risk, raised by its error and by the margin, is within the limit in every flight."""
+    margin: float = 0.0
     verdict: str
     after_flights: tuple[int, ...]
     """The inspections to add; none if no plan holds."""
+    after_hours: tuple[float, ...] | None = None
     interval: int | None
     """Where one fixed interval was asked for."""
     highest_sfpof: float
-    """Over the service life, from the full calculation."""
+    """Of a part in service, over the service life, from the full calculation."""
     customary: CustomaryPlan
     uninspected: RiskCurve
     """Without the planned inspections."""
@@ -96,30 +119,59 @@ class Update(Record):
     scale: float
     """The median of the factor on all flaw sizes, given the findings."""
     scale_interval: Interval
+    rate: float = 1.0
+    """The same for the factor on all growth rates."""
+    rate_interval: Interval = (1.0, 1.0)
     flaws_before: Sizes
     flaws_after: Sizes
     before: RiskCurve
     """The risk under the same inspections, had there been no findings."""
 
 
+Status = Literal["ground", "overdue", "no-plan", "inspect-early", "inspect", "within-limit"]
+"""From the most urgent to the least."""
+
+
+class AircraftPlan(Record):
+    """From today to the end of the service life or of the horizon, whichever is later."""
+
+    holds: bool
+    after_flights: tuple[int, ...]
+    """The inspections to add, each of all locations; none if no plan holds."""
+    after_hours: tuple[float, ...] | None
+    highest_sfpof: float
+    probability_without: float
+    """Of a failure within the horizon, without these inspections."""
+
+
 class AircraftRisk(Record):
     aircraft: str
     flights: int
+    hours: float | None = None
     severity: float
     rank: int
-    """1 for the one to inspect first: the likeliest to fail within the horizon."""
+    """1 for the most urgent: the first to exceed the limit, or else the likeliest to fail within the horizon."""
+    status: Status | None = None
+    verdict: str = ""
     sfpof: float
-    """Of its next flight, over all locations."""
+    """Of its next flight as it stands, over all locations, given its record and that it still flies."""
+    sfpof_per_hour: float | None = None
     probability: float
-    """Of a failure within the horizon, given none so far."""
+    """Of a failure within the horizon, with the given inspections and its plan."""
     expected_findings: float
     flights_to_limit: int | None
-    """The flights that it can still fly within the limit; None if that is all of the horizon."""
+    """The flights that it can still fly within the limit, without its plan; None if that is all of the horizon."""
+    hours_to_limit: float | None = None
     worst_location: str
+    relative_error: float | None = None
+    plan: AircraftPlan | None = None
+    faster_growth: FasterGrowth | None = None
 
 
 class FleetRisk(Record):
     horizon: int
+    scope: Literal["aircraft", "part"] = "aircraft"
+    """What the limit is for."""
     expected_failures: float
     """The number of aircraft."""
     probability: float
@@ -131,14 +183,23 @@ class FleetRisk(Record):
 
 
 class RiskAnswer(Answer):
+    """All but `decision`, `relative_error`, `update` and `fleet` is about one part."""
+
+    decision: str = ""
     method: Literal["exact", "importance-sampling", "sobol", "monte-carlo"]
     samples: int | None = None
     seed: int | None = None
     relative_error: float
-    """An estimate of the integration's largest relative error, for probabilities down to 1e-15."""
+    """An estimate of the integration's largest relative error, over every step from the findings to the fleet."""
     model: ModelSummary | None
     """None where the growth came from tables."""
     limit: float
+    """For a flight."""
+    hours_per_flight: float | None = None
+    time_unit: Literal["flights", "hours"] = "flights"
+    """The unit in which the case asks, and the report answers."""
+    today: int = 0
+    """The flights that the part has survived so far."""
     highest_sfpof: float
     first_above_limit: int | None
     """The first flight whose `sfpof` is above the limit."""
@@ -148,5 +209,6 @@ class RiskAnswer(Answer):
     sampled_curve: RiskCurve | None = None
     """`sfpof` with its interval."""
     plan: PlanFound | None = None
+    faster_growth: FasterGrowth | None = None
     update: Update | None = None
     fleet: FleetRisk | None = None

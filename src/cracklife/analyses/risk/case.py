@@ -1,7 +1,8 @@
 """The `risk` case and its checks."""
 
+import math
 from collections.abc import Iterable, Iterator
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -9,21 +10,24 @@ from cracklife.analyses.case import Case
 from cracklife.analyses.correlations import Correlation, correlation_faults
 from cracklife.analyses.risk.answer import RiskAnswer
 from cracklife.analyses.risk.curve import CrackCurves
+from cracklife.analyses.risk.durations import MAX_FLIGHTS, flights_column, is_hours, whole_flights
 from cracklife.analyses.risk.findings import FleetFindings
 from cracklife.analyses.risk.fleet import Fleet
 from cracklife.analyses.risk.inspection import MAX_INSPECTIONS, Inspection, Inspections, Schedule
 from cracklife.analyses.risk.part import is_random
+from cracklife.analyses.risk.records import Method
 from cracklife.analyses.risk.sections import Flight, InspectionPlan, RiskAsk, RiskSimulation
 from cracklife.errors import Fault
 from cracklife.mechanics.crack import Crack
 from cracklife.mechanics.geometries import AnyGeometry
 from cracklife.mechanics.loads import AnyLoading
 from cracklife.mechanics.material import Material
-from cracklife.schema import random_inputs
-from cracklife.units import BLOCKS, FLIGHTS, STRESS
+from cracklife.schema import Tabular, random_inputs, sections
+from cracklife.units import BLOCKS, FLIGHTS, HOURS, PER_HOUR, STRESS, Dimension
 
 TOUGHNESS_PATHS = ("material.toughness", "material.plane_strain_toughness")
 RATE_PATHS = ("material.rate_factor", "material.law.C")
+_MOST_ROW_FAULTS = 10
 _MODEL = ("material.", "geometry.", "crack.", "loading.")
 
 
@@ -48,7 +52,7 @@ class Risk(Case):
     plan: InspectionPlan | None = None
     """Asks for an inspection plan."""
     findings: FleetFindings | None = None
-    """Inspection results that update the flaw distribution."""
+    """Inspection results that update the flaw distribution and the growth rate."""
     fleet: Fleet | None = None
     """Asks for the risk of each aircraft."""
     correlations: tuple[Correlation, ...] = ()
@@ -75,8 +79,72 @@ class Risk(Case):
     @property
     def schedule(self) -> Schedule:
         """The inspections whose flights are given."""
-        pairs = [(flight, method) for method in self.methods for flight in method.after_flights]
+        pairs = [(self.flights(at, math.floor), method) for method in self.methods for at in method.after_flights]
         return tuple(sorted(pairs, key=lambda pair: pair[0]))
+
+    @property
+    def planned_method(self) -> Inspection | None:
+        """The one that `[plan]` schedules, and that tells an overdue aircraft from one to be grounded."""
+        name = self.plan and self.plan.method
+        unscheduled = [each for each in self.methods if not each.after_flights and name in (None, each.name)]
+        return next(iter([*unscheduled, *self.methods]), None)
+
+    @property
+    def hours_per_flight(self) -> float | None:
+        per = self.loading.cycles_per() if self.loading else {}
+        return self.cycles_per_flight / per[HOURS] if HOURS in per else self.flight.hours
+
+    def flights(self, time: Any, rounded: Any = math.ceil) -> int:
+        """A time of the case in whole flights."""
+        return whole_flights(time, self.hours_per_flight, rounded) if is_hours(time) else time
+
+    @property
+    def limit(self) -> float:
+        """For a flight."""
+        is_hourly = getattr(self.ask.limit, "dimension", None) == PER_HOUR
+        return (
+            -math.expm1(math.log1p(-self.ask.limit) * (self.hours_per_flight or 1))
+            if is_hourly
+            else float(self.ask.limit)
+        )
+
+    @property
+    def paths_in_hours(self) -> dict[str, float]:
+        """The inputs that need the length of a flight, each with its longest time."""
+        found = {"ask.limit": 0.0} if getattr(self.ask.limit, "dimension", None) == PER_HOUR else {}
+        for path, section in sections(self):
+            if (
+                isinstance(section, Tabular)
+                and section.has_table
+                and "hours" in section.table
+                and "flights" not in section.table
+            ):
+                found[path] = 0.0 if path.startswith("curve") else section.table["hours"].max()
+            for name, value in section if not path.startswith("loading") else ():
+                if times := [time for time in (value if isinstance(value, tuple) else (value,)) if is_hours(time)]:
+                    found[f"{path}.{name}"] = 0.0 if name == "per" else max(times)
+        return found
+
+    @property
+    def findings_method(self) -> Method:
+        assert self.findings is not None
+        findings, methods = self.findings, self.methods
+        method = methods[0] if findings.pod is None else Inspection(pod=findings.pod, repair="retire")
+        measures = findings.measures or (methods[0].measures if methods else "a")
+        return Method.of(method.model_copy(update={"measures": measures}), findings.sizing_sigma)
+
+    @property
+    def last_finding(self) -> int:
+        """The flight of the last inspection of `findings.part`, or 0."""
+        if self.findings is None or self.findings.part is None:
+            return 0
+        table = self.findings.table
+        return round(flights_column(table, self.hours_per_flight)[table["part"] == self.findings.part].max())
+
+    @property
+    def today(self) -> int:
+        """The flights that the one part has survived."""
+        return self.flights(self.plan.today, round) if self.plan and self.plan.today else self.last_finding
 
     @property
     def sampled_paths(self) -> tuple[str, ...]:
@@ -94,18 +162,24 @@ class Risk(Case):
         return self.flight.cycles or per[FLIGHTS]
 
     def faults(self) -> Iterable[Fault]:
-        yield from self._curve_faults(self.curve) if self.curve else self._engine_faults()
+        faults = list(self._curve_faults(self.curve) if self.curve else self._engine_faults())
+        if faults := faults or list(self._time_faults()):
+            yield from faults
+            return
         yield from self._inspection_faults()
         yield from self._sampling_faults()
         if self.findings:
             yield from self._findings_faults(self.findings)
+        if self.fleet and self.fleet.records:
+            faults = list(self.fleet.record_faults(self.methods, self.hours_per_flight))
+            yield from (fault.under("fleet.records") for fault in faults[:_MOST_ROW_FAULTS])
 
     def cautions(self) -> Iterable[str]:
         repairs = any(not method.retires for method in self.methods)
-        if self.crack.c is not None and (is_random(self.crack.a) or repairs or self.plan):
+        if self.crack.c is not None and (is_random(self.crack.a) or repairs):
             yield (
-                "crack.c is the length of every flaw, whatever its depth, also after a repair and in the customary "
-                "plan; give crack.aspect_ratio to keep the shape instead."
+                "crack.c is the length of every flaw, whatever its depth, also after a repair; "
+                "give crack.aspect_ratio to keep the shape instead."
             )
 
     def _curve_faults(self, curve: CrackCurves) -> Iterator[Fault]:
@@ -118,14 +192,15 @@ class Risk(Case):
 
         for_fracture = {
             "material.toughness": self.material.has_toughness,
-            "flight.peak_stress": self.flight.peak_stress is not None,
+            "flight.peak_stress": self.flight.peak_stress is not None or self.flight.exceedances is not None,
             "curve.k_per_stress": curve.k_per_stress is not None,
         }
         if any(for_fracture.values()):
             mend = f"fracture needs all of {', '.join(for_fracture)}; give none of them to fail at the final size alone"
             yield from (Fault(path, f"is missing; {mend}") for path, given in for_fracture.items() if not given)
-        if self.flight.peak_stress is not None and self.flight.peak_stress.dimension != STRESS:
-            yield Fault("flight.peak_stress", "must be a stress, since the table holds K per stress")
+        if self.flight.peak_stress == "spectrum":
+            yield Fault("flight.peak_stress", "needs a spectrum under [loading]; beside [curve] give `exceedances`")
+        yield from self._peak_faults(STRESS, "since the table holds K per stress")
 
         first, final = curve.growth.table["a"][0], self.crack.final
         if is_random(final):
@@ -158,11 +233,29 @@ class Risk(Case):
             yield Fault("flight.blocks", "needs a spectrum; with constant amplitude give `cycles`")
         elif flight.cycles is None and flight.blocks is None:
             yield Fault("flight.cycles", "is missing; give the cycles in one flight, or `blocks` of a spectrum")
-        if flight.peak_stress is not None:
-            if flight.peak_stress.dimension != self.loading.dimension:
-                yield Fault("flight.peak_stress", f"must be a {self.loading.dimension.name}, as the loading is")
-            if not self.material.has_toughness and self.material.yield_strength is None:
-                yield Fault("flight.peak_stress", "can break nothing; give material.toughness, or remove it")
+        if HOURS in per and flight.hours is not None:
+            yield Fault("flight.hours", "has no use, since the loading states its hours; remove it")
+        if flight.peak_stress == "spectrum" and BLOCKS not in per:
+            yield Fault("flight.peak_stress", "needs a spectrum; with constant amplitude leave it out")
+        yield from self._peak_faults(self.loading.dimension, "as the loading is")
+
+    def _peak_faults(self, dimension: Dimension, reason: str) -> Iterator[Fault]:
+        peak, exceedances = self.flight.peak_stress, self.flight.exceedances
+        path = "flight.exceedances" if exceedances else "flight.peak_stress"
+        if (
+            exceedances.table.dimensions["stress"] if exceedances else getattr(peak, "dimension", dimension)
+        ) != dimension:
+            yield Fault(path, f"must be a {dimension.name}, {reason}")
+        can_break = self.curve or self.material.has_toughness or self.material.yield_strength is not None
+        if (peak is not None or exceedances) and not can_break:
+            yield Fault(path, "can break nothing; give material.toughness, or remove it")
+
+    def _time_faults(self) -> Iterator[Fault]:
+        for path, hours in self.paths_in_hours.items():
+            if self.hours_per_flight is None:
+                yield Fault(path, "is in hours, but the length of a flight is not known; give flight.hours")
+            elif hours > MAX_FLIGHTS * self.hours_per_flight:
+                yield Fault(path, f"is more than {MAX_FLIGHTS:,} flights; check it and the length of a flight")
 
     def _inspection_faults(self) -> Iterator[Fault]:
         flights = [flight for flight, _ in self.schedule]
@@ -174,12 +267,27 @@ class Risk(Case):
             yield Fault("inspection", f"two methods follow flight {flights[index]}; put one a flight later")
         if not is_part_through and any(method.measures == "c" for method in self.methods):
             yield Fault("inspection", '`measures = "c"` needs a part-through crack; remove it')
-        if self.plan is None and unscheduled:
+        if flights and flights[0] < 1:
+            yield Fault("inspection", "one is due before the first flight has ended; put it later")
+        if len(names := [method.name for method in self.methods if method.name]) > len(set(names)):
+            yield Fault("inspection", "two methods have the same `name`; rename one")
+        if self.plan is None and unscheduled and not (self.fleet and self.fleet.records):
             yield Fault("inspection", "a method has no `after_flights`; give them, or add [plan] to have them found")
-        if self.plan is not None and len(unscheduled) != 1:
+        if self.plan is None:
+            return
+        if len(unscheduled) != 1 and not (unscheduled and self.fleet and self.fleet.records):
             yield Fault("plan", "needs exactly one inspection method without `after_flights`, which it then schedules")
-        if self.plan is not None and flights and flights[-1] >= self.plan.service_flights:
-            yield Fault("plan.service_flights", f"must be beyond the last given inspection, after flight {flights[-1]}")
+        elif len(unscheduled) > 1 and self.plan.method is None:
+            yield Fault("plan.method", "is missing; give the `name` of the inspection that is to be scheduled")
+        if self.plan.method is not None and self.plan.method not in [method.name for method in unscheduled]:
+            yield Fault("plan.method", "must be the `name` of an inspection that has no `after_flights`")
+        if (last := max([self.today, *flights])) >= self.flights(self.plan.service_flights):
+            what = "the flights so far" if last == self.today else "the last given inspection"
+            yield Fault("plan.service_flights", f"must be beyond {what}, after flight {last}")
+        if self.today < self.last_finding:
+            yield Fault("plan.today", f"is before the part's last finding, after flight {self.last_finding}")
+        if self.plan.today and self.fleet:
+            yield Fault("plan.today", "has no use beside [fleet], whose table gives each aircraft's flights; remove it")
 
     def _sampling_faults(self) -> Iterator[Fault]:
         sampled = self.sampled_paths
@@ -200,15 +308,23 @@ class Risk(Case):
     def _findings_faults(self, findings: FleetFindings) -> Iterator[Fault]:
         if not is_random(self.crack.a):
             yield Fault("crack.a", "must be a distribution for [findings] to update it")
+        if not findings.has_table:
+            if not (self.fleet and self.fleet.records):
+                yield Fault("findings.file", "is missing; give the findings as `file` or `data`, or [fleet.records]")
+            return
         if findings.pod is None and len(self.methods) != 1:
             yield Fault("findings.pod", "is missing; give the probability of detection of the inspections listed")
+        if findings.measures is None and len({method.measures for method in self.methods}) > 1:
+            yield Fault("findings.measures", 'is missing; the methods differ, so say whether these saw "a" or "c"')
+        if findings.measures == "c" and not (self.geometry and self.geometry.part_through):
+            yield Fault("findings.measures", '"c" needs a part-through crack; remove it')
         if findings.part is None:
             return
-        growth_scatter = [entry.path for entry in random_inputs(self) if entry.path in RATE_PATHS]
         if self.fleet is not None:
             yield Fault("findings.part", "asks for one part, and [fleet] for many; remove one of the two")
-        for path in dict.fromkeys([*self.sampled_paths, *growth_scatter]):
-            yield Fault(path, "must be one number for findings.part, since only the part's flaw is updated")
-        last = findings.record_of(findings.part)[-1][0]
-        if self.schedule and self.schedule[0][0] <= last:
-            yield Fault("inspection", f"must follow flight {last:g}, or the part's findings would count twice")
+        for path in self.sampled_paths:
+            yield Fault(path, "must be one number for findings.part; put the scatter of growth in material.rate_factor")
+        if self.schedule and self.schedule[0][0] <= self.last_finding:
+            yield Fault(
+                "inspection", f"must follow flight {self.last_finding}, or the part's findings would count twice"
+            )

@@ -1,5 +1,6 @@
 """What a user must know about a risk before relying on it."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -7,14 +8,18 @@ from typing import Any
 import numpy as np
 
 from cracklife.analyses.risk.case import Risk
-from cracklife.analyses.risk.customary import life_on
-from cracklife.analyses.risk.integration import FEWEST_SURVIVORS, SMALLEST_RISK, History
+from cracklife.analyses.risk.group import FEWEST_SURVIVORS
+from cracklife.analyses.risk.history import PROMISED_ERROR, SMALLEST_RISK, History
 from cracklife.analyses.risk.part import Part, at_score, is_random
-from cracklife.analyses.risk.parts import median_model, meets_maximum_each_flight, part_of
+from cracklife.analyses.risk.parts import median_model, meets_maximum_each_flight
+from cracklife.analyses.risk.sections import RiskSimulation
+from cracklife.analyses.risk.study import Study
+from cracklife.analyses.risk.table import median_life
+from cracklife.analyses.risk.verdicts import named
 from cracklife.engine.growth import grow
 
-PROMISED_ERROR = 0.01
 _NOTED_SHARE = 0.01
+_WIDE_INTERVAL = 0.5
 # The engine counts the cycle of failure, and the risk its whole flight, so one flight is no disagreement.
 _NOTED_LAG = 1.5
 
@@ -39,45 +44,47 @@ def _curve_cautions(case: Risk, flaws: Sequence[Any]) -> Iterator[str]:
         yield "A location's stress_factor scales its peak stress but not the growth table; set its severity to match."
 
 
-def _peak_cautions(case: Risk) -> Iterator[str]:
-    block, peak = median_model(case).loading.block(), case.flight.peak_stress
-    highest = float(block.peak)
-    if peak is None:
-        if not meets_maximum_each_flight(case):
+def _peak_cautions(case: Risk, part: Part) -> Iterator[str]:
+    block, is_whole = median_model(case).loading.block(), meets_maximum_each_flight(case)
+    highest, peak = float(block.peak), case.flight.peak_stress
+    path = "flight.exceedances" if case.flight.exceedances else "flight.peak_stress"
+    if peak == "spectrum":
+        yield (
+            "The peaks come from the spectrum, so no flight has one above its highest load. If a higher load can "
+            "occur, the risk is understated; give flight.exceedances to allow for it."
+        )
+    elif peak is None and part.peaks is None:
+        if not is_whole:
             yield (
                 "A flight is shorter than the block, but each is taken to meet the block's highest load, which "
-                "overstates the risk; give flight.peak_stress."
+                'overstates the risk; give flight.peak_stress, for example as "spectrum".'
             )
-    elif meets_maximum_each_flight(case):
-        if (share := _share_below(peak, highest)) > _NOTED_SHARE:
+    else:
+        reaching = part.peaks.share_above(highest * (1 - 1e-9)) if part.peaks else float(peak >= highest * (1 - 1e-9))
+        if is_whole and 1 - reaching > _NOTED_SHARE:
             yield (
-                f"flight.peak_stress is below the loading's own maximum in {100 * share:.3g}% of the flights; "
+                f"{path} is below the loading's own maximum in {100 * (1 - reaching):.3g}% of the flights; "
                 "that maximum was taken for them."
             )
-    elif (1 - _share_below(peak, highest)) * block.cycles / case.cycles_per_flight < 0.1:
-        yield (
-            "flight.peak_stress reaches the loading's own maximum far less often than once in a block, so the risk "
-            "is understated; check that the two belong together."
-        )
+        elif not is_whole and reaching * block.cycles / case.cycles_per_flight < 0.1:
+            yield (
+                f"{path} reaches the loading's own maximum far less often than once in a block, so the risk "
+                "is understated; check that the two belong together."
+            )
 
 
-def _block_cautions(case: Risk, end: int) -> Iterator[str]:
+def _block_cautions(case: Risk, part: Part, end: int) -> Iterator[str]:
     """Cracks follow the mean growth per block. Each flaw's own life, cycle by cycle, shows how much that hides."""
     if case.loading is None or case.loading.block().cycles == 1:
         return
-    part = part_of(case, end)
     flaws = np.unique([at_score(part.flaw, score) for score in (0, 1, 2, 3, 4)])
-    toughness = at_score(part.toughness, 0) if part.growth.follows_toughness else None
-    # Under retardation a factor on the rate is only nearly a factor on time, so a fast part is tried as well.
     rates = part.severity * np.array([[at_score(part.rate_factor, score)] for score in (0, 2)])
-    each = {"crack.a": np.tile(flaws, 2), "material.rate_factor": np.repeat(rates, len(flaws))}
-    model = median_model(case, each)
-    usual = replace(part, peak=None, least_peak=model.loading.peak, rate_factor=1.0, severity=1.0)
-    tracks = part.growth.tracks(part.flaw, 8, toughness)
-    on_tracks = np.ravel([life_on(tracks, usual, flaw) for flaw in flaws] / rates)
+    model = median_model(case, {"crack.a": np.tile(flaws, 2), "material.rate_factor": np.repeat(rates, len(flaws))})
+    usual = replace(part, usual_peak=float(model.loading.peak), rate_factor=1.0, severity=1.0)
+    averaged = np.ravel([median_life(usual, flaw) for flaw in flaws] / part.growth.speed(rates))
     own = grow(model).cycles / case.cycles_per_flight
-    both_end = np.isfinite(on_tracks) & (own < 10 * end)
-    if (lag := np.abs(on_tracks[both_end] - own[both_end]).max(initial=0)) > _NOTED_LAG:
+    both_end = np.isfinite(averaged) & (own < 10 * end)
+    if (lag := np.abs(averaged[both_end] - own[both_end]).max(initial=0)) > _NOTED_LAG:
         yield (
             f"Cracks are taken to grow at the mean rate of a block. Cycle by cycle, a life differs by up to {lag:.0f} "
             "flights; the curve of risk may be shifted by as much, which the error estimate does not include."
@@ -88,29 +95,75 @@ def input_cautions(case: Risk, part: Part, end: int) -> Iterator[str]:
     if case.curve is not None:
         yield from _curve_cautions(case, [part.flaw, *(method.repair for method in case.methods if not method.retires)])
     else:
-        yield from _peak_cautions(case)
-        yield from _block_cautions(case, end)
+        yield from _peak_cautions(case, part)
+        yield from _block_cautions(case, part, end)
         yield from grow(median_model(case, {"crack.a": at_score(part.flaw, 2)})).warnings
-    if case.ask.limit < SMALLEST_RISK:
+    if not part.has_scatter and not case.sampled_paths:
+        yield (
+            "The flaw, the growth rate and the toughness have no scatter, so this is no probability that a plan can "
+            "rest on: the risk stays near 0 until just before fracture. Give them distributions, or use the "
+            "conventional damage-tolerance plan (`plan.customary`)."
+        )
+    if case.limit < SMALLEST_RISK:
         yield f"ask.limit is below {SMALLEST_RISK:g}, where risks lose their digits; it may only seem to be held."
-    if late := [flight for flight, _ in case.schedule if flight > end]:
+    if (late := [flight for flight, _ in case.schedule if flight > end]) and not case.fleet:
         yield f"The inspections from flight {late[0]} on come after the last flight that is asked for."
+    if any(case.flights(time) <= case.today for time in case.ask.flights):
+        yield f"The part is known to have survived flight {case.today}, so the flights up to it have no risk."
+
+
+def fleet_cautions(study: Study) -> Iterator[str]:
+    case, aircraft = study.case, study.aircraft
+    if study.surprises:
+        yield (
+            f"The model gives less than one chance in a million to the past of {named(sorted(study.surprises))}, so "
+            "its risk rests on a far tail; check the record, the flaw and the growth model."
+        )
+    if case.fleet is None or case.fleet.records is None:
+        return
+    due = case.schedule[0][0] if case.schedule else math.inf
+    if assumed := [each.name for each in aircraft if each.records is None and each.flown >= due]:
+        yield (
+            f"The records have no row for {named(assumed)}, so the given inspections were taken as done. If they were "
+            'not, the risk is understated; add a row with the outcome "not inspected".'
+        )
+    if case.findings is None and any(each.has_cracks for each in aircraft):
+        yield (
+            "Each crack on record changes the risk of its own part only. To let the records update the flaws and the "
+            "growth rate of the whole fleet, add [findings] with `scale_sigma` and `rate_sigma`."
+        )
+
+
+def sampling_cautions(case: Risk, history: History) -> Iterator[str]:
+    if not case.sampled_paths:
+        if case.simulation not in (None, RiskSimulation(method="exact")):
+            yield "Every random input here is integrated, so [simulation] was not used."
+        return
+    if history.sampling_error > _WIDE_INTERVAL:
+        yield "The highest sfpof has a wide interval, which may itself be too narrow; raise simulation.samples."
+    if case.simulation and case.simulation.method != "importance-sampling":
+        yield (
+            f"Plain sampling of {', '.join(case.sampled_paths)} can miss the rare values that make a small risk, and "
+            'its interval does not show that; prefer method = "importance-sampling".'
+        )
 
 
 def result_cautions(history: History, error: float) -> Iterator[str]:
-    totals, flights = history.totals, np.concatenate(history.stretches)
-    if error > PROMISED_ERROR and history.population.kin[-1].part.replicate == 0:
+    if error > PROMISED_ERROR and history.intervals is None:
         yield (
             f"The integration did not settle to 1%: in some flight it may be off by {100 * error:.2g}%. This happens "
             "where the risk rises from zero or jumps, as with tables and bounded or very narrow distributions."
         )
-    if (is_spent := totals.entering < FEWEST_SURVIVORS).any():
+    flights = np.concatenate(history.stretches)
+    totals = np.array([history.during(flight).totals([flight])[0].sum(axis=0) for flight in flights])
+    entering, retired = totals[:, [0, 1, 3]].sum(axis=1), totals[-1, 3]
+    if (is_spent := entering < FEWEST_SURVIVORS).any():
         yield (
             f"By flight {flights[is_spent][0]} nearly every part has failed. The error estimate does not cover sfpof "
             "from there on, and sfpof is 1 where no part is left."
         )
-    if (retired := totals.retired[-1] / max(totals.entering[-1], 1e-300)) > 0.1:
+    if retired > 0.1 * entering[-1]:
         yield (
-            f"By flight {flights[-1]}, {100 * retired:.3g}% of the survivors are retired. They count as survivors in "
-            "sfpof; for the risk of a part that still flies, multiply it by (1 − cumulative)/in_service."
+            f"By flight {flights[-1]}, {100 * retired / entering[-1]:.3g}% of the survivors are retired. They count as "
+            "survivors in sfpof; the risk of a part that still flies is the higher sfpof_in_service."
         )

@@ -1,21 +1,25 @@
 """`[curve]`: growth from tables of size against flights and of K/σ against size."""
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
+from cracklife.analyses.risk.durations import flights_column, time_column, time_column_faults, time_columns
 from cracklife.analyses.risk.inspection import stepped
-from cracklife.analyses.risk.track import Track
+from cracklife.analyses.risk.part import Levels, Part
+from cracklife.analyses.risk.paths import OneCurve
 from cracklife.errors import Fault
 from cracklife.schema import Column, Number, Section, Table, TableSpec, Tabular
+from cracklife.schema.kinds import Array
 from cracklife.schema.tables import rising_faults
-from cracklife.units import FLIGHTS, LENGTH, ROOT_LENGTH
+from cracklife.units import LENGTH, ROOT_LENGTH
 
 _SIZE = Column("a", Number(LENGTH, at_least=0), aliases=("size", "crack"))
-_NODES = 4000
+_NODES = 8000
 # The rows of a short table are kinks that the integration must meet; a long table is smooth but for its steps.
-_MOST_CORNERS = 100
+_MOST_CORNERS = 200
 
 
 def _column_faults(table: Table, column: str) -> Iterable[Fault]:
@@ -25,13 +29,13 @@ def _column_faults(table: Table, column: str) -> Iterable[Fault]:
 
 
 class GrowthTable(Tabular):
-    """Crack size against flights, in the columns `flights` and `a`, joined by straight lines."""
+    """Crack size against flights, in the columns `flights` (or `hours`) and `a`, joined by straight lines."""
 
     def wanted(self) -> TableSpec:
-        return TableSpec((Column("flights", Number(FLIGHTS), aliases=("flight",), unit="flights"), _SIZE))
+        return TableSpec((*time_columns(at_least=None), _SIZE))
 
     def faults(self) -> Iterable[Fault]:
-        yield from _column_faults(self.table, "flights")
+        yield from list(time_column_faults(self.table)) or _column_faults(self.table, time_column(self.table))
         yield from _column_faults(self.table, "a")
 
 
@@ -60,36 +64,33 @@ class CrackCurves(Section):
 
 
 class TabulatedGrowth:
-    """One track for all flaws."""
+    """One curve for all flaws."""
 
-    is_banded = False
     follows_toughness = False
 
-    def __init__(self, curve: CrackCurves, final: float | None) -> None:
-        flights, sizes = stepped(curve.growth.table["flights"]), stepped(curve.growth.table["a"])
-        final = min(final or np.inf, curve.largest)
+    def __init__(self, curve: CrackCurves, final: float | None, hours_per_flight: float | None) -> None:
+        flights = stepped(flights_column(curve.growth.table, hours_per_flight))
+        sizes, final = stepped(curve.growth.table["a"]), min(final or np.inf, curve.largest)
         k_table = curve.k_per_stress.table if curve.k_per_stress else {"a": sizes, "k_per_stress": 0 * sizes}
         k_sizes = stepped(k_table["a"])
 
         rows = np.union1d(sizes, k_sizes)
-        rows = np.append(rows[(rows >= sizes[0]) & (rows < final)], final)
-        a = np.union1d(rows, np.geomspace(max(sizes[0], 1e-3 * rows[rows > 0][0]), final, _NODES))
-        ages, first_at_age = np.unique(np.interp(a, sizes, flights), return_index=True)
-        a = a[first_at_age]
+        first = max(sizes[0], 1e-5 * rows[rows > 1e-8 * final][0])
+        rows = np.concatenate([[first], rows[(rows > first) & (rows < final)], [final]])
+        a = np.union1d(rows, np.geomspace(first, final, _NODES)[1:-1])
         if len(rows) > _MOST_CORNERS:
             steps = np.flatnonzero(np.diff(rows) < 1e-7 * rows[1:])
             rows = rows[np.union1d(steps, steps + 1)]
-        self._track = Track(
-            ages=ages,
-            a=a,
-            c=a,
-            k_per_stress=np.interp(a, k_sizes, k_table["k_per_stress"]),
-            corners=np.interp(rows, sizes, flights),
-            end=ages[-1],
-            takes=(0.0, np.inf),
-            flaws=a,
-            flaw_ages=ages,
-        )
+        k = np.maximum(np.interp(a, k_sizes, k_table["k_per_stress"]), 1e-12)
+        self._curve = np.transpose([np.interp(a, sizes, flights), *np.log([a, a, k, np.full_like(a, 1e-12)])])
+        self._corners = np.searchsorted(a, rows)
 
-    def tracks(self, flaw: Any, bands: int, toughness: float | None) -> tuple[Track, ...]:
-        return (self._track,)
+    def paths(self, part: Part, flaw: Any, toughness: Any, levels: Levels) -> OneCurve:
+        smallest = flaw[0] if isinstance(flaw, tuple) else math.log(flaw)
+        return OneCurve(part, self._curve, self._corners, smallest, levels.steps)
+
+    def speed(self, rate_factors: Array) -> Array:
+        return rate_factors
+
+    def life_error(self, rate_factor: float) -> float:
+        return 0.0

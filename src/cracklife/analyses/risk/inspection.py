@@ -4,18 +4,18 @@ from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import Field, WrapValidator
+from pydantic import WrapValidator
 from scipy.special import expit, logit, ndtr, ndtri
 
+from cracklife.analyses.risk.durations import FlightNumber, is_hours
 from cracklife.errors import Fault, InputError
 from cracklife.schema import Column, Number, Section, TableSpec, Tabular
 from cracklife.schema.kinds import Array, Length, Positive, RandomLength
 from cracklife.schema.tables import rising_faults
 from cracklife.units import LENGTH
 
-MAX_FLIGHTS = 1_000_000
 MAX_INSPECTIONS = 100
-FlightNumber = Annotated[int, Field(ge=1, le=MAX_FLIGHTS)]
+_LEAST_MISS, _POD_TOLERANCE = 1e-30, 3e-4
 _LINKS = {"lognormal": (ndtr, ndtri), "log-logistic": (expit, logit)}
 
 
@@ -75,13 +75,6 @@ class Pod(Tabular):
             score = np.log(np.maximum(sizes, 0) / median) / sigma
         return link(score), link(-score)
 
-    def steps(self) -> Array:
-        """The sizes at which it may jump, or reaches its last value."""
-        if not self.has_table:
-            return np.empty(0)
-        sizes, chances = self.table["a"], self.table["pod"]
-        return np.unique([sizes[0], *sizes[1:][np.diff(sizes) == 0], sizes[np.argmax(chances)]])
-
     def size_found(self, probability: float) -> float:
         """The smallest size that is found with this probability; infinite if there is none."""
         if not self.has_table:
@@ -105,8 +98,10 @@ def _retire_or_flaw(given: Any, _: Any) -> Any:
 class Inspection(Section):
     """One method of inspection, and the flights after which it is used."""
 
+    name: str | None = None
+    """What the column `method` of the fleet's records calls it."""
     after_flights: tuple[FlightNumber, ...] = ()
-    """The flights after which it is done. Leave it out for the method that `[plan]` is to schedule."""
+    """The flights (or hours) after which it is done. Leave it out for the method that `[plan]` is to schedule."""
     pod: Pod
     """The probability of detection."""
     smallest: Length | None = None
@@ -123,7 +118,9 @@ class Inspection(Section):
         return isinstance(self.repair, str)
 
     def faults(self) -> Iterable[Fault]:
-        if any(np.diff(self.after_flights) <= 0):
+        if len(set(map(is_hours, self.after_flights))) > 1:
+            yield Fault("after_flights", "mixes flights and hours; give all in one of the two")
+        elif any(np.diff(self.after_flights) <= 0):
             yield Fault("after_flights", "must rise; count each from the first flight, not from the last inspection")
 
     def chances(self, sizes: Array) -> tuple[Array, Array]:
@@ -132,12 +129,26 @@ class Inspection(Section):
         done = np.where(sizes >= (self.smallest or 0.0), self.probability, 0.0)
         return done * found, 1 - done + done * missed
 
-    def steps(self) -> Array:
-        return np.append(self.pod.steps(), [] if self.smallest is None else self.smallest)
+    def log_misses(self) -> Array:
+        """Rows of ln size, ln of the chance of a miss, and its slope, close enough to be joined by straight lines."""
+
+        def at(logs: Array) -> Array:
+            found, missed = self.chances(np.exp(logs))
+            return np.where(found < 0.5, np.log1p(-np.minimum(found, 0.5)), np.log(np.maximum(missed, _LEAST_MISS)))
+
+        rows = self.pod.table["a"] if self.pod.has_table else np.empty(0)
+        logs = np.union1d([-700, *np.linspace(-12, 12, 97), 700], np.log(rows[rows > 0]))
+        while True:
+            values, middles = at(logs), (logs[1:] + logs[:-1]) / 2
+            straight = (values[1:] + values[:-1]) / 2
+            is_off = np.abs(at(middles) - straight) > _POD_TOLERANCE * np.clip(-straight, 1e-9, 1)
+            if not (is_off := is_off & (np.diff(logs) > 1e-7)).any():
+                return np.transpose([logs, values, np.append(np.diff(values) / np.diff(logs), 0)])
+            logs = np.union1d(logs, middles[is_off])
 
     @property
     def detectable(self) -> float:
-        """The size that the customary plan takes as sure to be found: a90."""
+        """The size that the conventional plan takes as sure to be found: a90."""
         return max(self.pod.size_found(0.9), self.smallest or 0.0)
 
 

@@ -1,17 +1,22 @@
-"""A part as the integration sees it, and the classes into which it sorts toughness and rate factor."""
+"""A part as the integration sees it, and how finely its random inputs are resolved."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from scipy.special import ndtr
 
-from cracklife.analyses.risk.track import Growth
+from cracklife.analyses.risk.peaks import Peaks
 from cracklife.schema.kinds import Array
 
-# Standard deviations that are covered: beyond the first lies 1e-19 of the parts, beyond the second 1e-9.
-HARMFUL_TAIL = 9.0
-HARMLESS_TAIL = 6.0
+# Standard deviations that are covered: beyond the first lies 1e-17 of the parts, beyond the second 3e-7.
+HARMFUL_TAIL = 8.5
+HARMLESS_TAIL = 5.0
+NEVER = 1e12
+"""The age, in flights, at which a crack that has stopped growing reaches its end."""
+AGE, LOG_A, LOG_C, LOG_K, LOG_NET = range(5)
+"""The columns of a path: flights at a rate factor of 1, the sizes, K per load, and net stress per load and yield."""
+_CLASSES = 16
 
 
 def is_random(value: Any) -> bool:
@@ -23,6 +28,78 @@ def at_score(value: Any, score: float) -> float:
     return float(value.from_normal(score) if is_random(value) else value)
 
 
+class Standard:
+    """The standard normal distribution."""
+
+    cdf = staticmethod(ndtr)
+
+    @staticmethod
+    def sf(scores: Array) -> Array:
+        return ndtr(-scores)
+
+
+def shares_between(distribution: Any, edges: Array) -> Array:
+    """Along the last axis, each from the tail in which it is precise."""
+    below = distribution.cdf(edges)
+    return np.maximum(np.where(below[..., 1:] < 0.5, np.diff(below), -np.diff(distribution.sf(edges))), 0)
+
+
+class Levels(NamedTuple):
+    """How fine the integration is along each of its axes. One level more halves the step."""
+
+    flaws: int = 0
+    steps: int = 0
+    toughness: int = 0
+    rate: int = 0
+    findings: int = 0
+
+
+class Classes(NamedTuple):
+    """A random input at evenly spaced normal scores. The trapezoid rule converges very fast on these."""
+
+    scores: Array
+    values: Array
+    weights: Array
+
+    @classmethod
+    def of(cls, value: Any, level: int, *, harm_is_low: bool) -> "Classes":
+        if not is_random(value):
+            return cls(np.zeros(1), np.array([value], float), np.ones(1))
+        scores = np.linspace(-HARMLESS_TAIL, HARMFUL_TAIL, round(_CLASSES * 2.0**level))
+        scores = -scores[::-1] if harm_is_low else scores
+        weights = np.exp(-(scores**2) / 2)
+        return cls(scores, value.from_normal(scores), weights / weights.sum())
+
+
+class Paths(Protocol):
+    """The paths of cracks that differ in one input. Their label is its logarithm."""
+
+    bounds: tuple[float, float]
+    """Labels beyond these have the path of the nearer bound."""
+    knots: Array
+    """Labels at which the path jumps or kinks."""
+
+    def at(self, labels: Array) -> Array:
+        """An array by label, node and column."""
+
+
+class Growth(Protocol):
+    """Where paths come from: the engine, or a user's tables."""
+
+    @property
+    def follows_toughness(self) -> bool:
+        """Whether the path depends on a random toughness."""
+
+    def paths(self, part: "Part", flaw: Any, toughness: Any, levels: Levels) -> Paths:
+        """Each of `flaw` and `toughness` is a number, or for one of them the range of its logarithm."""
+
+    def speed(self, rate_factors: Array) -> Array:
+        """How many times as fast as at a rate factor of 1 a crack runs along its path."""
+
+    def life_error(self, rate_factor: float) -> float:
+        """The relative error that `speed` leaves in a life."""
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Part:
     """`flaw`, `toughness` and `rate_factor` are each a number or a distribution."""
@@ -31,53 +108,24 @@ class Part:
     flaw: Any
     toughness: Any
     """Infinite where only the final size ends the life."""
-    peak: Any
-    """The distribution of a flight's peak stress; None where it is always `least_peak`."""
+    peaks: Peaks | None
+    """None where the peak of every flight is `least_peak`."""
     least_peak: float
     """The stress that every flight is sure to reach."""
-    rate_factor: Any = 1.0
-    severity: float = 1.0
+    usual_peak: float
+    rate_factor: Any
+    severity: float
     """Multiplies `rate_factor`."""
-    peak_factor: float = 1.0
-    """Multiplies `peak`."""
+    reach: float
+    """The most that any crack ages."""
     weight: float = 1.0
     """Its share of all parts, where other inputs are sampled."""
     replicate: int = 0
+    joint: Any = None
+    """After findings: gives the shares of flaws between some sizes at each of some rate factors."""
+    store: Any = None
+    """Keeps the tables that have been made, for all parts of a case."""
 
-    def usual_peak(self) -> float:
-        return max(self.least_peak, 0.0 if self.peak is None else self.peak_factor * at_score(self.peak, 0))
-
-
-class Levels(NamedTuple):
-    """How fine the integration is along each of its axes. One level more halves the step."""
-
-    sizes: int = 1
-    toughness: int = 1
-    rate: int = 1
-    bands: int = 1
-
-
-@dataclass(frozen=True, eq=False)
-class Classes:
-    """A random input cut into classes of equal width in its normal score."""
-
-    values: Array
-    weights: Array
-    edges: Array
-    """The scores that part the classes."""
-
-    def only(self, index: int) -> "Classes":
-        return Classes(self.values[index : index + 1], self.weights[index : index + 1], self.edges[index : index + 2])
-
-
-def classes_of(value: Any, low: float, high: float, level: int, *, smooth: bool) -> Classes:
-    """Where the result is `smooth` in the class's value, the trapezoid rule converges faster than any power of the
-    step. Where the integration looks inside each class, the class's own probability is its weight."""
-    if not is_random(value):
-        return Classes(np.array([value], float), np.ones(1), np.array([-np.inf, np.inf]))
-    step = 0.5**level
-    scores = np.arange(low, high + step / 2, step)
-    edges = np.append(scores - step / 2, high + step / 2)
-    probabilities = np.where(scores < 0, np.diff(ndtr(edges)), -np.diff(ndtr(-edges)))
-    weights = np.exp(-(scores**2) / 2) if smooth else probabilities
-    return Classes(value.from_normal(scores), weights / weights.sum(), edges)
+    @property
+    def has_scatter(self) -> bool:
+        return any(map(is_random, (self.flaw, self.toughness, self.rate_factor)))

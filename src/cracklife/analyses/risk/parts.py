@@ -1,5 +1,6 @@
 """From a case to the parts that are integrated: one, or one for each sample of the inputs that cannot be."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -9,11 +10,13 @@ import numpy as np
 from cracklife.analyses.case import median_of
 from cracklife.analyses.correlations import joint_of
 from cracklife.analyses.risk.curve import TabulatedGrowth
+from cracklife.analyses.risk.durations import in_flights
 from cracklife.analyses.risk.fleet import RiskLocation
 from cracklife.analyses.risk.grown import EngineGrowth
-from cracklife.analyses.risk.part import HARMFUL_TAIL, Part, at_score, is_random
+from cracklife.analyses.risk.layout import Store
+from cracklife.analyses.risk.part import HARMFUL_TAIL, Growth, Part, at_score, is_random
+from cracklife.analyses.risk.peaks import Peaks
 from cracklife.analyses.risk.sections import RiskSimulation
-from cracklife.analyses.risk.track import Growth
 from cracklife.engine.growth import grow
 from cracklife.engine.model import Model
 from cracklife.probability.joint import Joint
@@ -50,42 +53,68 @@ def _rate_factor(case: "Risk") -> tuple[Any, float]:
     coefficient = getattr(case.material.law, "C", None)
     if is_random(coefficient):
         return coefficient, case.material.rate_factor / median_of(coefficient)
-    return case.material.rate_factor, 1.0
+    return (
+        (case.material.rate_factor, 1.0) if is_random(case.material.rate_factor) else (1.0, case.material.rate_factor)
+    )
+
+
+def _peaks(case: "Risk", model: Model | None, factor: float) -> tuple[Peaks | None, float, float]:
+    """The random peaks of a flight, the least peak, and the one of the conventional plan."""
+    peak, exceedances = case.flight.peak_stress, case.flight.exceedances
+    highest = 0.0 if model is None else float(model.loading.peak)
+    least = highest if meets_maximum_each_flight(case) or (peak is None and exceedances is None) else 0.0
+    if model is not None and peak == "spectrum":
+        return None if least else Peaks.of_spectrum(model.loading.block(), case.cycles_per_flight), least, highest
+    if exceedances is not None:
+        peaks = exceedances.peaks(in_flights(exceedances.per, case.hours_per_flight)).scaled(factor)
+    elif is_random(peak):
+        peaks = Peaks.of_distribution(peak).scaled(factor)
+    else:
+        least = max(least, factor * (peak or 0.0))
+        return None, least, least
+    return peaks, least, max(least, peaks.exceeded(0.5))
 
 
 def part_of(
-    case: "Risk", flights: float, site: RiskLocation = _THE_PART, sample: Mapping[str, float] | None = None
+    case: "Risk",
+    flights: float,
+    store: Store,
+    site: RiskLocation = _THE_PART,
+    sample: Mapping[str, float] | None = None,
 ) -> Part:
     """The part, able to fly so many `flights`, with these values of the sampled inputs or else their medians."""
     if sample is None:
         sampled = case.sampled_paths
         sample = {entry.path: median_of(entry.distribution) for entry in random_inputs(case) if entry.path in sampled}
     case = with_values(case, sample)
-    rate_factor, scale = _rate_factor(case)
-    peak, toughness = case.flight.peak_stress, _toughness(case)
-    least_peak = 0.0 if peak is None or is_random(peak) else site.stress_factor * peak
+    (rate_factor, scale), toughness = _rate_factor(case), _toughness(case)
+    flaw, severity = case.crack.a if site.a is None else site.a, site.severity * scale
+    unsure = case.findings.rate_sigma if case.findings else 0.0
+
+    def rate_at(score: float) -> float:
+        return severity * at_score(rate_factor, score) * math.exp(unsure * score / 2)
 
     growth: Growth
+    model = None
     if case.curve is not None:
-        growth = TabulatedGrowth(case.curve, case.crack.final)
+        growth = TabulatedGrowth(case.curve, case.crack.final, case.hours_per_flight)
     else:
         model = median_model(case, {"material.rate_factor": 1.0})
         if site.stress_factor != 1:
             model = model.with_values({"loading": model.loading.with_peak(site.stress_factor * model.loading.peak)})
-        if peak is None or meets_maximum_each_flight(case):
-            least_peak = max(least_peak, float(model.loading.peak))
-        low_peak = max(least_peak, site.stress_factor * at_score(peak, -3) if is_random(peak) else 0.0)
-        reach = flights * site.severity * scale * at_score(rate_factor, HARMFUL_TAIL)
-        growth = EngineGrowth(model, case.cycles_per_flight, reach, toughness, least_peak, low_peak)
+        growth = EngineGrowth(model, case.cycles_per_flight, flaw, toughness, (rate_at(-2), rate_at(6)))
+    peaks, least_peak, usual_peak = _peaks(case, model, site.stress_factor)
     return Part(
         growth=growth,
-        flaw=case.crack.a if site.a is None else site.a,
+        flaw=flaw,
         toughness=toughness,
-        peak=peak if is_random(peak) else None,
+        peaks=peaks,
         least_peak=least_peak,
+        usual_peak=usual_peak,
         rate_factor=rate_factor,
-        severity=site.severity * scale,
-        peak_factor=site.stress_factor,
+        severity=severity,
+        reach=flights * rate_at(HARMFUL_TAIL),
+        store=store,
     )
 
 
@@ -124,12 +153,12 @@ def _samples(case: "Risk", simulation: RiskSimulation) -> Iterator[tuple[int, di
             yield index, {path: float(column[sample]) for path, column in values.items()}, weight
 
 
-def parts_of(case: "Risk", flights: float) -> list[Part]:
+def parts_of(case: "Risk", flights: float, store: Store) -> list[Part]:
     if not case.sampled_paths:
-        return [part_of(case, flights)]
+        return [part_of(case, flights, store)]
     samples = list(_samples(case, case.simulation or RiskSimulation()))
     total = sum(weight for _, _, weight in samples)
     return [
-        replace(part_of(case, flights, sample=values), weight=weight / total, replicate=replicate)
+        replace(part_of(case, flights, store, sample=values), weight=weight / total, replicate=replicate)
         for replicate, values, weight in samples
     ]

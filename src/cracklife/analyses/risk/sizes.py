@@ -1,52 +1,39 @@
 """The distribution of crack sizes: in service, and among those that an inspection finds."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from cracklife.analyses.risk.answer import SizeQuantile, Sizes
+from cracklife.analyses.risk.group import Group
 from cracklife.analyses.risk.inspection import Inspection
-from cracklife.analyses.risk.population import Population
-from cracklife.schema.kinds import Array
+from cracklife.analyses.risk.kernel import LOG_A, LOG_C
+from cracklife.analyses.risk.population import Look
 
 PROBABILITIES = (0.1, 0.5, 0.9, 0.99, 0.999)
 _SHOWN = 80
-_CELLS_BETWEEN = 12
+_LOGS = np.linspace(-21, 17, 38_001)
 
 
-def _distribution(population: Population, flight: int, measure: str, counted: Callable[[Array], Any]) -> Sizes | None:
-    stage = population.during(flight)
-
-    def sorted_cells(cut_at: Array) -> tuple[Array, Array]:
-        """Sizes in order, and the share of the cracks at or above each."""
-        cells = [cell for kin in stage.kin for cell in kin.survivors(flight, stage.done, measure, cut_at)]
-        sizes, shares = np.hstack([np.empty((2, 0)), *cells])
-        order = np.argsort(sizes)
-        return sizes[order], np.cumsum((shares * counted(sizes))[order][::-1])[::-1]
-
-    sizes, above = sorted_cells(np.empty(0))
-    if not sizes.size or above[0] <= 0:
+def sizes_in(group: Group, flight: int, method: Inspection | None = None) -> Sizes | None:
+    """Of the cracks that survive this flight, or of those among them that a `method` then finds."""
+    bins, scale = np.zeros(len(_LOGS)), (LOG_C if method and method.measures == "c" else LOG_A, _LOGS[0], _LOGS[-1])
+    for member in group.members:
+        for cohort in (member.seen(Look(flight, method, method.measures)) if method else member).cohorts:
+            cohort.surveyed(flight, splits=method is not None, bins=bins, scale=scale)
+    if not bins.sum() > 0:
         return None
-    low, high = sizes[above > (1 - 1e-3) * above[0]][-1], sizes[above > 1e-15 * above[0]][-1]
-    # With a cell edge at each size that is shown, its exceedance is as exact as the risk.
-    edges = np.geomspace(max(0.99 * low, 1e-9 * high, 1e-12), 1.01 * high + 2e-12, _SHOWN * _CELLS_BETWEEN + 1)
-    sizes, above = sorted_cells(edges)
-    above = np.append(above / above[0], 0.0)
-    shown = edges[::_CELLS_BETWEEN]
+    above = np.cumsum(bins[::-1])[::-1] / bins.sum()
+
+    def exceeded_by(shares: Any) -> Any:
+        return np.exp(np.interp(-np.asarray(shares), -above, _LOGS))
+
+    shown = np.geomspace(0.99 * exceeded_by(0.999), 1.01 * exceeded_by(1e-15), _SHOWN + 1)
     return Sizes(
-        quantiles=tuple(SizeQuantile(probability=p, size=sizes[above[:-1] >= 1 - p][-1]) for p in PROBABILITIES),
+        quantiles=tuple(SizeQuantile(probability=p, size=exceeded_by(1 - p)) for p in PROBABILITIES),
         size=shown.tolist(),
-        exceedance=above[np.searchsorted(sizes, shown, side="right")].tolist(),
+        exceedance=np.minimum(np.interp(np.log(shown), _LOGS, above), 1).tolist(),
     )
-
-
-def sizes_in_service(population: Population, flight: int) -> Sizes | None:
-    return _distribution(population, flight, "a", lambda sizes: 1.0)
-
-
-def sizes_found(population: Population, flight: int, method: Inspection) -> Sizes | None:
-    return _distribution(population, flight, method.measures, lambda sizes: method.chances(sizes)[0])
 
 
 def sizes_of(flaw: Any) -> Sizes:

@@ -1,8 +1,9 @@
-"""The steps of a `risk` case in order: update the flaws, plan, integrate, then the fleet."""
+"""The steps of a `risk` case in order: the findings, the one part with its plan, then the fleet."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,217 +11,276 @@ import numpy as np
 from cracklife.analyses.model_summary import summary_of
 from cracklife.analyses.risk import answer as out
 from cracklife.analyses.risk.case import Risk
-from cracklife.analyses.risk.cautions import input_cautions, result_cautions
-from cracklife.analyses.risk.customary import customary_flights, half_lives, median_life
-from cracklife.analyses.risk.findings import FleetFindings, Posterior, updated
-from cracklife.analyses.risk.fleet import Fleet, fleet_risk
-from cracklife.analyses.risk.inspection import MAX_FLIGHTS, Inspection
-from cracklife.analyses.risk.integration import ROUGH, History, cumulative_of, integrate
-from cracklife.analyses.risk.intervals import detected_intervals, flight_intervals
-from cracklife.analyses.risk.part import Part, at_score
-from cracklife.analyses.risk.parts import DEFAULT_SAMPLES, median_model, part_of, parts_of
-from cracklife.analyses.risk.planning import MOST_PLANNED, plan_inspections
+from cracklife.analyses.risk.cautions import fleet_cautions, input_cautions, result_cautions, sampling_cautions
+from cracklife.analyses.risk.customary import customary_flights, half_lives
+from cracklife.analyses.risk.durations import MAX_FLIGHTS, flights_column
+from cracklife.analyses.risk.group import IN_SERVICE, LINCOLN, SFPOF, Group
+from cracklife.analyses.risk.history import (
+    ROUGH,
+    SMALLEST_RISK,
+    Course,
+    History,
+    cumulative_of,
+    ratio_interval,
+    settled,
+)
+from cracklife.analyses.risk.layout import Store
+from cracklife.analyses.risk.outlook import FLOOR, faster_growth, fleet_risk
+from cracklife.analyses.risk.part import Levels, at_score
+from cracklife.analyses.risk.parts import DEFAULT_SAMPLES, median_model, part_of
+from cracklife.analyses.risk.planning import MOST_PLANNED, Attempt, Goal, Options, planned
 from cracklife.analyses.risk.sections import InspectionPlan, RiskSimulation
-from cracklife.analyses.risk.sizes import sizes_found, sizes_in_service, sizes_of
+from cracklife.analyses.risk.sizes import sizes_in, sizes_of
+from cracklife.analyses.risk.study import Study
+from cracklife.analyses.risk.table import median_life
+from cracklife.analyses.risk.verdicts import Words
+from cracklife.schema import with_values
+from cracklife.units import PER_HOUR
 
 _CURVE_POINTS = 200
 _FLIGHTS_IF_ENDLESS = 10_000
 _LARGE_FLAW_SCORE = 3.09
-_WIDE_INTERVAL = 0.5
 _CONFLICT_SIGMAS = 3
+_CUMULATIVE = 3
 
 
 def _asked_flights(case: Risk) -> tuple[int, ...]:
     """Unless they are given: the service life; the fleet's horizon; an interval after the last inspection; or else
     the life from the flaw that one part in a thousand exceeds."""
     if case.ask.flights:
-        return case.ask.flights
+        return tuple(map(case.flights, case.ask.flights))
     if case.plan:
-        return (case.plan.service_flights,)
+        return (case.flights(case.plan.service_flights),)
     if case.fleet:
-        return (max(case.fleet.flown) + case.fleet.horizon,)
+        return (max(case.fleet.flown(case.hours_per_flight)) + case.flights(case.fleet.horizon),)
     if case.schedule:
         before, last = [0, *(flight for flight, _ in case.schedule)][-2:]
         return (2 * last - before,)
-    part = part_of(case, 1)
+    part = part_of(case, 1, Store())
     life = median_life(part, at_score(part.flaw, _LARGE_FLAW_SCORE))
-    return (_FLIGHTS_IF_ENDLESS if math.isinf(life) else int(np.clip(math.ceil(life), 1, MAX_FLIGHTS)),)
+    return (max(_FLIGHTS_IF_ENDLESS if math.isinf(life) else min(math.ceil(life), MAX_FLIGHTS), case.today + 1),)
 
 
-def _curve(history: History, intervals: Any = None) -> out.RiskCurve:
-    sfpof = history.sfpof
-    ends = [flight for stretch in history.stretches for flight in stretch[[0, -1]]]
-    flights = np.unique([*np.linspace(1, len(sfpof), _CURVE_POINTS).round(), *ends, sfpof.argmax() + 1]).astype(int)
-    shown = None if intervals is None else intervals[flights - 1].tolist()
-    return out.RiskCurve(flight=flights.tolist(), sfpof=sfpof[flights - 1].tolist(), sfpof_interval=shown)
+def _longest_service(case: Risk, end: int) -> float:
+    flights = [end, *(flight + 1 for flight, _ in case.schedule)]
+    if case.findings and case.findings.has_table:
+        flights.append(flights_column(case.findings.table, case.hours_per_flight).max())
+    if case.fleet:
+        flights.append(max(case.fleet.flown(case.hours_per_flight)) + case.flights(case.fleet.horizon))
+    return max(flights)
 
 
-def _posterior(case: Risk, findings: FleetFindings, parts: Sequence[Part]) -> Posterior:
-    # An inspection that is on record was done, whatever the chance of that was beforehand.
-    if findings.pod is not None:
-        return updated(parts, findings, Inspection(pod=findings.pod, repair="retire"))
-    return updated(parts, findings, case.methods[0].model_copy(update={"probability": 1.0}))
+def _words(case: Risk) -> Words:
+    unit = "a flight hour" if getattr(case.ask.limit, "dimension", None) == PER_HOUR else "a flight"
+    in_hours = any(not path.startswith(("flight.", "curve.")) for path in case.paths_in_hours)
+    return Words(case.hours_per_flight, in_hours, f"{case.ask.limit:.3g} {unit}".replace("e-0", "e-"))
 
 
-def _customary(case: Risk, plan: InspectionPlan, method: Inspection, parts: Sequence[Part]) -> out.CustomaryPlan:
-    first, interval = half_lives(part_of(case, 1), method)
-    flights = customary_flights(first, interval, plan, case.schedule[-1][0] if case.schedule else 0, MOST_PLANNED)
-    history = None
-    if flights is not None:
-        schedule = (*case.schedule, *((flight, method) for flight in flights))
-        history = integrate(parts, schedule, plan.service_flights, slack=ROUGH)
-        if abs(history.sfpof.max() / case.ask.limit - 1) < history.error:
-            history = integrate(parts, schedule, plan.service_flights)
+def _from_flight_1(history: History, by_flight: Any) -> Any:
+    return np.concatenate([np.zeros((history.today, *by_flight.shape[1:])), by_flight])
+
+
+def _curve(history: History) -> out.RiskCurve:
+    risks, first = history.risks[:, IN_SERVICE], history.today + 1
+    ends = [flight - first for stretch in history.stretches if stretch.size for flight in stretch[[0, -1]]]
+    rows = np.unique([*np.linspace(0, len(risks) - 1, _CURVE_POINTS).round(), *ends, risks.argmax()]).astype(int)
+    intervals = None if history.intervals is None else history.intervals[rows, IN_SERVICE].tolist()
+    return out.RiskCurve(flight=(rows + first).tolist(), sfpof=risks[rows].tolist(), sfpof_interval=intervals)
+
+
+def _beside(history: History, course: Course, start: Group | None = None) -> History:
+    """A curve that is only set beside the answer."""
+    return History.of(start or history.stages[0], replace(course, asked=(), slack=ROUGH), history.levels, history.error)
+
+
+def _customary(
+    study: Study, history: History, course: Course, options: Options, goal: Goal, words: Words
+) -> out.CustomaryPlan:
+    case, method = study.case, options.method
+    crack = case.at_medians().crack
+    shaped = case if crack.c is None else with_values(case, {"crack.c": None, "crack.aspect_ratio": crack.a / crack.c})
+    part = study.parts[0] if shaped is case and not case.sampled_paths else part_of(shaped, 1, study.store)
+    if case.findings:
+        part = replace(part, severity=part.severity * study.posterior(history.levels.findings).factors()[0][1])
+    first, interval = half_lives(part, method, crack.a / crack.length)
+    since = max([case.last_finding, *(flight for flight, _ in case.schedule)])
+    flights = customary_flights(first, interval, options.visits, since, goal.end, MOST_PLANNED)
+    flown = (
+        None if flights is None else _beside(history, replace(course.with_inspections(flights, method), end=goal.end))
+    )
     return out.CustomaryPlan(
         detectable=method.detectable,
         first=first,
         interval=interval,
         after_flights=flights or (),
-        highest_sfpof=history.sfpof.max() if history else None,
-        holds=bool(history and history.sfpof.max() <= case.ask.limit),
-        curve=_curve(history) if history else None,
+        after_hours=words.all_hours(flights or ()),
+        highest_sfpof=flown and goal.highest(flown),
+        holds=flown is not None and goal.first_above(flown) is None,
+        curve=flown and _curve(flown),
     )
 
 
-def _planned(
-    case: Risk, plan: InspectionPlan, parts: Sequence[Part], end: int, asked: Sequence[int]
+def _plan(
+    study: Study, plan: InspectionPlan, course: Course, goal: Goal, levels: Levels, words: Words
 ) -> tuple[History, out.PlanFound]:
-    method = next(method for method in case.methods if not method.after_flights)
-    attempt, verdict, history, uninspected = plan_inspections(
-        parts, case.schedule, method, plan, case.ask.limit, end, asked
+    case, method = study.case, study.case.planned_method
+    assert method is not None
+    last_given = max([case.today, *(flight for flight, _ in case.schedule)])
+    options = Options(
+        method, plan.chances_to_inspect(last_given, goal.end, words.hours_per_flight), plan.fixed_interval
     )
-    holds = attempt.fails_at is None
+    check = partial(settled, study.part_today, updates=case.findings is not None)
+    is_certain = not (study.parts[0].has_scatter or study.parts[0].peaks or case.sampled_paths)
+    if is_certain:
+        history = check(course, levels)
+        attempt = Attempt((), goal.first_above(history))
+    else:
+        attempt, history = planned(study.part_today, course, options, goal, levels, check)
+    holds, verdict = attempt.fails_at is None, words.of_plan(attempt, goal, case.today, last_given)
+    if is_certain and attempt.fails_at is not None:
+        verdict = f"With no scatter there is no risk to plan by: every part fails in {words.flight(attempt.fails_at)}."
+    if not (study.parts[0].has_scatter or case.sampled_paths):
+        verdict += " Flaw, rate and toughness have no scatter, so use the conventional plan."
+    flights = attempt.flights if holds else ()
     return history, out.PlanFound(
-        service_flights=plan.service_flights,
+        service_flights=goal.end,
         holds=holds,
+        margin=goal.margin,
         verdict=verdict,
-        after_flights=attempt.flights if holds else (),
+        after_flights=flights,
+        after_hours=words.all_hours(flights),
         interval=attempt.interval if holds else None,
-        highest_sfpof=history.sfpof[: plan.service_flights].max(),
-        customary=_customary(case, plan, method, parts),
-        uninspected=_curve(uninspected),
+        highest_sfpof=goal.highest(history),
+        customary=_customary(study, history, course, options, goal, words),
+        uninspected=_curve(_beside(history, course) if flights else history),
     )
 
 
-def _fleet(case: Risk, fleet: Fleet, flaw: Any, history: History) -> tuple[out.FleetRisk, float]:
-    flights = (max(fleet.flown) + fleet.horizon) * fleet.severities.max()
-    parts = [replace(part_of(case, flights, site), flaw=flaw if site.a is None else site.a) for site in fleet.sites]
-    return fleet_risk(fleet, parts, history.population.done, case.ask.limit)
+def _update(study: Study, history: History, course: Course, warnings: list[str]) -> out.Update:
+    findings, levels = study.case.findings, history.levels
+    assert findings is not None
+    rate, scale = study.posterior(levels.findings).factors()
+    for name, factor, sigma in (
+        ("scale_sigma", scale[1], findings.scale_sigma),
+        ("rate_sigma", rate[1], findings.rate_sigma),
+    ):
+        if abs(math.log(factor)) > _CONFLICT_SIGMAS * sigma > 0:
+            warnings.append(
+                f"The findings are at odds with the case and findings.{name}; check the flaw and the growth model."
+            )
+    flaws = history.stages[0].members[0].part.flaw
+    return out.Update(
+        scale=scale[1],
+        scale_interval=(scale[0], scale[2]),
+        rate=rate[1],
+        rate_interval=(rate[0], rate[2]),
+        flaws_before=sizes_of(study.case.crack.a),
+        flaws_after=sizes_of(study.own_flaws(levels.findings) if findings.part else flaws),
+        before=_curve(
+            _beside(history, replace(course, schedule=history.schedule), study.part_today(levels, updated=False))
+        ),
+    )
 
 
-def _in_service(history: History, flight: int, cumulative: float) -> float:
-    """The cells add up to 1 only within the error of the integration, which can be far more than has failed."""
-    totals = history.population.totals([flight])
-    if cumulative > 0.5:
-        return totals.in_service[0]
-    return (1 - cumulative) * totals.in_service[0] / (totals.in_service[0] + totals.retired[0])
-
-
-def _rows(history: History, asked: Sequence[int], intervals: dict[str, Any]) -> list[out.RiskRow]:
-    curves = {"sfpof": history.sfpof, "lincoln": history.lincoln, "cumulative": cumulative_of(history.sfpof)}
-    return [
-        out.RiskRow(
+def _rows(history: History, asked: Sequence[int], words: Words) -> Iterator[out.RiskRow]:
+    risks = _from_flight_1(history, np.column_stack([history.risks, cumulative_of(history.risks[:, SFPOF])]))
+    intervals = None if history.intervals is None else _from_flight_1(history, history.intervals)
+    columns = {"sfpof": SFPOF, "lincoln": LINCOLN, "cumulative": _CUMULATIVE}
+    for flight in asked:
+        risk, in_service, sizes = risks[flight - 1], 1.0, None
+        if flight > history.today:
+            _, flying, _, retired = history.during(flight).totals([flight])[0].sum(axis=0)
+            in_service = (1 - risk[_CUMULATIVE]) * flying / max(flying + retired, 1e-300)
+            sizes = sizes_in(history.during(flight), flight)
+        yield out.RiskRow(
             flight=flight,
-            **{name: curve[flight - 1] for name, curve in curves.items()},
-            **{f"{name}_interval": ends[flight - 1].tolist() for name, ends in intervals.items()},
-            in_service=_in_service(history, flight, curves["cumulative"][flight - 1]),
-            sizes=sizes_in_service(history.population, flight),
+            hours=words.hours(flight),
+            **{name: risk[column] for name, column in columns.items()},
+            **{
+                f"{name}_interval": intervals[flight - 1, column].tolist()
+                for name, column in columns.items()
+                if intervals is not None
+            },
+            sfpof_in_service=risk[IN_SERVICE],
+            sfpof_per_hour=words.per_hour(risk[IN_SERVICE]),
+            in_service=in_service,
+            sizes=sizes,
         )
-        for flight in asked
-    ]
 
 
-def _inspections(history: History, is_sampled: bool) -> list[out.InspectionRow]:
-    population = history.population
-    intervals = detected_intervals(population).tolist() if is_sampled else [None] * len(population.done)
-    return [
-        out.InspectionRow(
+def _inspections(history: History, words: Words) -> Iterator[out.InspectionRow]:
+    for (flight, method), before, after in zip(history.schedule, history.stages, history.stages[1:], strict=False):
+        interval = None
+        if history.intervals is not None:
+            counts = after.by_replicate(np.array([[(each.found, each.survivors) for each in after.members]]))
+            interval = ratio_interval(after.detected, counts[..., 0], counts[..., 1])[0].tolist()
+        yield out.InspectionRow(
             flight=flight,
-            detected=detected,
+            hours=words.hours(flight),
+            detected=after.detected[0],
             detected_interval=interval,
-            sfpof_before=population.totals([flight]).sfpof[0],
-            sfpof_after=population.totals([flight + 1]).sfpof[0],
-            sizes=sizes_found(population, flight, method),
+            sfpof_before=before.risks([flight])[0, SFPOF],
+            sfpof_after=after.risks([flight + 1])[0, SFPOF],
+            sizes=sizes_in(before, flight, method),
         )
-        for (flight, method), detected, interval in zip(population.done, population.detected(), intervals, strict=True)
-    ]
-
-
-def _sampling(case: Risk, history: History, intervals: dict[str, Any], warnings: list[str]) -> dict[str, Any]:
-    if not case.sampled_paths:
-        if case.simulation not in (None, RiskSimulation(method="exact")):
-            warnings.append("Every random input here is integrated, so [simulation] was not used.")
-        return {"method": "exact"}
-    simulation, worst = case.simulation or RiskSimulation(), history.sfpof.argmax()
-    if intervals["sfpof"][worst, 1] > (1 + _WIDE_INTERVAL) * history.sfpof[worst]:
-        warnings.append(
-            "The highest sfpof has a wide interval, which may itself be too narrow; raise simulation.samples."
-        )
-    if simulation.method != "importance-sampling":
-        warnings.append(
-            f"Plain sampling of {', '.join(case.sampled_paths)} can miss the rare values that make a small risk, and "
-            'its interval does not show that; prefer method = "importance-sampling".'
-        )
-    if case.plan:
-        warnings.append("The plan holds the sampled estimate of sfpof to the limit, not the top of its interval.")
-    return {
-        "method": simulation.method,
-        "samples": simulation.samples or DEFAULT_SAMPLES,
-        "seed": simulation.seed,
-        "sampled_curve": _curve(history, intervals["sfpof"]),
-    }
 
 
 def solve(case: Risk) -> out.RiskAnswer:
-    asked = _asked_flights(case)
-    end = max(*asked, case.plan.service_flights if case.plan else 0)
-    on_record = case.findings.table["flights"].max() if case.findings else 0
-    parts = before = parts_of(case, max(end, on_record, case.schedule[-1][0] + 1 if case.schedule else 0))
-    if case.findings:
-        posterior = _posterior(case, case.findings, before)
-        parts = [replace(part, flaw=posterior.flaws) for part in before]
+    asked, plan, words = _asked_flights(case), case.plan, _words(case)
+    service = (case.flights(plan.service_flights),) if plan else ()
+    end = max(*asked, *service, case.today + 1)
+    study = Study(case, _longest_service(case, end))
+    is_sampled, goal = len(study.parts) > 1, Goal(case.limit, *service or (end,), plan.margin if plan else 0.0)
+    coarse = -1 - (len(study.parts) > 4 * DEFAULT_SAMPLES) if is_sampled else 0
+    levels, floor = Levels(flaws=coarse, steps=coarse), max(FLOOR * case.limit * bool(plan), SMALLEST_RISK)
+    future = tuple(pair for pair in case.schedule if pair[0] > case.today)
+    course = Course(future, end, (*asked, *service), floor, ROUGH if is_sampled else 1.0)
 
-    extras: dict[str, Any] = {}
-    if case.plan:
-        history, extras["plan"] = _planned(case, case.plan, parts, end, asked)
+    extras: dict[str, Any] = {"method": "exact"}
+    warnings = list(input_cautions(case, study.parts[0], end))
+    if plan:
+        history, extras["plan"] = _plan(study, plan, course, goal, levels, words)
+        if not extras["plan"].holds:
+            warnings.append(f"{extras['plan'].verdict} The results for one part are without planned inspections.")
     else:
-        history = integrate(parts, case.schedule, end, asked=asked)
-    error, warnings = history.error, list(input_cautions(case, parts[0], end))
-    if case.plan and not extras["plan"].holds:
-        warnings.append(f"{extras['plan'].verdict} The results are without planned inspections.")
+        history = settled(study.part_today, course, levels, updates=case.findings is not None)
+    error, decision = history.error, extras["plan"].verdict if plan else words.of_part(history, goal)
     if case.findings:
-        low, median, high = posterior.scales
-        extras["update"] = out.Update(
-            scale=median,
-            scale_interval=(low, high),
-            flaws_before=sizes_of(case.crack.a),
-            flaws_after=sizes_of(posterior.flaws),
-            before=_curve(integrate(before, history.population.done, end, slack=ROUGH)),
-        )
-        if abs(math.log(median)) > _CONFLICT_SIGMAS * case.findings.scale_sigma > 0:
-            warnings.append("The findings are at odds with crack.a and scale_sigma; check the growth model as well.")
+        extras["update"] = _update(study, history, course, warnings)
     if case.fleet:
-        extras["fleet"], fleet_error = _fleet(case, case.fleet, parts[0].flaw, history)
-        error = max(error, fleet_error)
-        if case.plan and any(each.flights_to_limit is not None for each in extras["fleet"].aircraft):
-            warnings.append("The plan is for one part of severity 1; with it, some aircraft still pass the limit.")
-        if case.plan and max(case.fleet.flown) + case.fleet.horizon > case.plan.service_flights:
-            warnings.append("Some aircraft fly beyond plan.service_flights, where no inspection is planned.")
+        extras["fleet"] = fleet = fleet_risk(study, words, Levels(findings=history.levels.findings))
+        error = max(error, *(each.relative_error or 0.0 for each in fleet.aircraft))
+        decision = words.of_fleet(sorted(fleet.aircraft, key=lambda each: each.rank), fleet.horizon)
+    if is_sampled:
+        simulation = case.simulation or RiskSimulation()
+        extras |= {"method": simulation.method, "samples": len(study.parts), "seed": simulation.seed}
+        extras["sampled_curve"] = _curve(history)
 
-    sfpof, intervals = history.sfpof, flight_intervals(history) if case.sampled_paths else {}
-    extras |= _sampling(case, history, intervals, warnings)
-    above = np.flatnonzero(sfpof > case.ask.limit)
+    sfpof, in_service, lincoln = _from_flight_1(history, history.risks).T
     return out.RiskAnswer(
+        decision=decision,
         relative_error=error,
         model=None if case.curve else summary_of(median_model(case)),
-        limit=case.ask.limit,
+        limit=case.limit,
+        hours_per_flight=words.hours_per_flight,
+        time_unit="hours" if words.in_hours else "flights",
+        today=case.today,
         highest_sfpof=sfpof.max(),
-        first_above_limit=int(above[0]) + 1 if above.size else None,
-        rows=tuple(_rows(history, asked, intervals)),
-        inspections=tuple(_inspections(history, bool(intervals))),
+        first_above_limit=history.first_above(case.limit, SFPOF),
+        rows=tuple(_rows(history, asked, words)),
+        inspections=tuple(_inspections(history, words)),
         every_flight=out.EveryFlight(
-            sfpof=sfpof.tolist(), lincoln=history.lincoln.tolist(), cumulative=cumulative_of(sfpof).tolist()
+            sfpof=sfpof.tolist(),
+            sfpof_in_service=in_service.tolist() if any(method.retires for _, method in history.schedule) else None,
+            lincoln=lincoln.tolist(),
+            cumulative=cumulative_of(sfpof).tolist(),
         ),
-        warnings=(*warnings, *result_cautions(history, error)),
+        faster_growth=faster_growth(study.part_today, history, course, goal),
+        warnings=(
+            *warnings,
+            *fleet_cautions(study),
+            *sampling_cautions(case, history),
+            *result_cautions(history, error),
+        ),
         **extras,
     )

@@ -1,0 +1,242 @@
+"""The risk of every flight, and the refinement that goes on until halving a step no longer matters."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from cracklife.analyses.answer import CONFIDENCE
+from cracklife.analyses.risk.group import FEWEST_SURVIVORS, IN_SERVICE, SFPOF, Group, risks_of
+from cracklife.analyses.risk.inspection import Inspection, Schedule
+from cracklife.analyses.risk.interpolation import interpolate_logs
+from cracklife.analyses.risk.part import Levels, at_score, is_random
+from cracklife.engine.workers import spread
+from cracklife.probability.intervals import student_margin
+from cracklife.schema.kinds import Array
+
+SMALLEST_RISK = 1e-15
+"""The error estimate covers probabilities down to this, as long as `FEWEST_SURVIVORS` of the parts are left."""
+PROMISED_ERROR = 0.01
+ROUGH = 5.0
+"""The slack on the tolerances for a sampled answer, and for a curve that is only set beside the answer."""
+
+# How closely the curve through the integrated flights must foretell the next one. A cubic can meet the middle of a gap
+# by luck, so a straight line must come near it as well.
+_BETWEEN_FLIGHTS, _MOST_BEND = 0.002, 0.15
+# An allowance for what no level refines: the engine's curves, and integrals that stand for sums over flights.
+_UNREFINED = 0.001
+_FINEST = Levels(flaws=4, steps=4, toughness=5, rate=5, findings=3)
+_MOST_LEVELS_ADDED, _LARGEST_TABLES = 8, 8e7
+_COMPARED, _SPOT_CHECKS, _MOST_FLIGHTS_IN_FULL = 40, 24, 50_000
+
+
+def cumulative_of(sfpof: Array) -> Array:
+    with np.errstate(divide="ignore"):
+        return np.abs(np.expm1(np.cumsum(np.log1p(-sfpof), axis=0)))
+
+
+def ratio_interval(estimates: Array, hits: Array, wholes: Array) -> Array:
+    """Of ratios of two sums over the replicates, which lie along the last axis, by the delta method."""
+    residuals = (hits - estimates[:, None] * wholes) / np.maximum(wholes.mean(axis=1, keepdims=True), 1e-300)
+    margins = student_margin(residuals.var(axis=1, ddof=1), hits.shape[1], CONFIDENCE)
+    return np.clip(np.stack([estimates - margins, estimates + margins], axis=-1), 0, 1)
+
+
+def _mismatch(first: Array, second: Array, floor: Any) -> Array:
+    return (np.abs(first - second) / np.maximum(np.maximum(first, second), floor)).max(axis=-1, initial=0)
+
+
+def _filled(group: Group, flights: Any, slack: float, floor: float) -> Any:
+    """`flights` with more between them, until the rest can be interpolated."""
+    lows, highs = flights[:-1], flights[1:]
+    while (is_gap := highs - lows > 1).any():
+        lows, highs = lows[is_gap], highs[is_gap]
+        tried = (lows + highs) // 2
+        found, along = group.risks(tried), ((tried - lows) / (highs - lows))[:, None]
+        straight = group.risks(lows) ** (1 - along) * group.risks(highs) ** along
+        is_off = (
+            _mismatch(interpolate_logs(flights, group.risks(flights), tried), found, floor) > _BETWEEN_FLIGHTS * slack
+        )
+        is_off |= _mismatch(straight, found, floor) > _MOST_BEND * math.sqrt(slack)
+        is_off |= (np.minimum(group.risks(lows), group.risks(highs)) < floor / 1e6).any(
+            axis=1, where=group.risks(highs) + group.risks(lows) > floor
+        )
+        is_off &= group.totals(lows)[..., :2].sum(axis=(1, 2)) > FEWEST_SURVIVORS / 100
+        flights = np.union1d(flights, tried)
+        lows, highs = np.append(lows[is_off], tried[is_off]), np.append(tried[is_off], highs[is_off])
+    return flights
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """The risk in each flight after that of the first stage."""
+
+    stages: list[Group]
+    schedule: Schedule
+    stretches: list[Array]
+    """By stage, the flights that were integrated; none where it begins at the end or later."""
+    levels: Levels
+    error: float = 0.0
+
+    @classmethod
+    def of(cls, start: Group, course: "Course", levels: Levels, error: float = 0.0) -> "History":
+        stages = start.stages(course.schedule)
+        ends = [min(flight, course.end) for flight, _ in course.schedule] + [course.end]
+        stretches = [
+            _filled(stage, stage.probes(end, course.asked), course.slack, course.floor)
+            if stage.since < end
+            else np.empty(0, int)
+            for stage, end in zip(stages, ends, strict=True)
+        ]
+        return cls(stages, course.schedule, stretches, levels, error)
+
+    @property
+    def today(self) -> int:
+        return self.stages[0].since
+
+    def every_flight(self, function: Callable[[Group, Any], Array]) -> Array:
+        """A function of the integrated flights, carried to all."""
+        pieces = zip(self.stages, self.stretches, strict=True)
+        return np.concatenate(
+            [interpolate_logs(at, function(stage, at), np.arange(at[0], at[-1] + 1)) for stage, at in pieces if at.size]
+        )
+
+    @cached_property
+    def risks(self) -> Array:
+        """Row 0 is the flight after today."""
+        return np.minimum(self.every_flight(Group.risks), 1)
+
+    @cached_property
+    def intervals(self) -> Array | None:
+        """Where inputs were sampled: by flight, column and end. The cumulative risk is a further column."""
+        if self.stages[0].counts is not None or len(self.stages[0].members) == 1:
+            return None
+        totals = self.every_flight(lambda stage, at: stage.by_replicate(stage.totals(at)))
+        weights = self.stages[0].by_replicate(np.array([[[each.part.weight] for each in self.stages[0].members]]))[
+            ..., 0
+        ]
+        risks, in_service = risks_of(totals), totals[..., :2].sum(axis=-1)
+        hits = totals[..., 0], totals[..., 0], totals[..., 2], cumulative_of(risks[..., SFPOF]) * weights
+        wholes = in_service + totals[..., 3], in_service, weights, weights
+        estimates = *self.risks.T, cumulative_of(self.risks[:, SFPOF])
+        return np.stack(list(map(ratio_interval, estimates, hits, wholes)), axis=1)
+
+    @property
+    def sampling_error(self) -> float:
+        """How far the top of the intervals lies above the highest risk."""
+        highest = self.risks[:, IN_SERVICE].max()
+        return 0.0 if self.intervals is None or not highest else self.intervals[:, IN_SERVICE, 1].max() / highest - 1
+
+    def during(self, flight: int) -> Group:
+        return next(stage for stage in reversed(self.stages) if stage.since < flight)
+
+    def first_above(self, limit: float, column: int = IN_SERVICE, end: int | None = None) -> int | None:
+        above = np.flatnonzero(self.risks[: None if end is None else end - self.today, column] > limit)
+        return self.today + 1 + int(above[0]) if above.size else None
+
+
+@dataclass(frozen=True)
+class Course:
+    """The flights to be integrated, and how closely."""
+
+    schedule: Schedule
+    end: int
+    asked: Sequence[int] = ()
+    """These are never interpolated, and their error is taken down to `SMALLEST_RISK`."""
+    floor: float = SMALLEST_RISK
+    """In other flights a smaller risk is judged as if it were this large."""
+    slack: float = 1.0
+
+    def with_inspections(self, flights: Sequence[int], method: Inspection) -> "Course":
+        schedule = sorted([*self.schedule, *((flight, method) for flight in flights)], key=lambda pair: pair[0])
+        return replace(self, schedule=tuple(schedule))
+
+
+Start = Callable[[Levels, float], Group]
+"""The parts as they stand today, at these levels and with their growth faster by a factor."""
+
+
+def _thinned(flights: Any, count: int) -> Any:
+    return flights[np.unique(np.linspace(0, len(flights) - 1, min(count, len(flights))).round().astype(int))]
+
+
+def _difference(history: History, course: Course, one: Group, other: Group) -> float:
+    """The largest relative one, in some of the flights of each stage and in what the inspections find."""
+    worst, peak = 0.0, history.today + 1 + int(history.risks[:, IN_SERVICE].argmax())
+    count = max(_COMPARED // len(history.stages), 6)
+    for ours, theirs, at in zip(
+        one.stages(course.schedule), other.stages(course.schedule), history.stretches, strict=True
+    ):
+        if at.size:
+            flights = np.union1d(_thinned(at, count), np.intersect1d(at, [peak, *course.asked]))
+            floors = np.where(np.isin(flights, course.asked), SMALLEST_RISK, course.floor)[:, None]
+            is_covered = ours.is_covered(flights)
+            worst = max(worst, (_mismatch(ours.risks(flights), theirs.risks(flights), floors) * is_covered).max())
+            worst = max(worst, float(_mismatch(ours.detected, theirs.detected, 1e-6)) * is_covered[0])
+    return worst
+
+
+def _axes(group: Group, updates: bool) -> list[str]:
+    """Those along which the answer is not exact."""
+    parts = [member.part for member in group.members]
+    inexact = {"flaws": True, "steps": True, "findings": updates}
+    inexact["toughness"] = any(is_random(part.toughness) for part in parts)
+    inexact["rate"] = any(is_random(part.rate_factor) for part in parts)
+    return [axis for axis, counts in inexact.items() if counts]
+
+
+def _finer(levels: Levels, axis: str) -> Levels:
+    return levels._replace(**{axis: getattr(levels, axis) + 1})
+
+
+def _spot_checked(history: History, course: Course) -> History:
+    """With the error of interpolation. Stairs and ripples, as tables make, can pass for a slope; where some flights
+    show them, every flight is integrated."""
+    error, stretches = 0.0, []
+    for stage, at in zip(history.stages, history.stretches, strict=True):
+        others = np.setdiff1d(np.arange(at[0], at[-1]), at) if at.size else at
+        if (flights := _thinned(others[3 * len(others) // 100 :], _SPOT_CHECKS // min(len(history.stages), 4))).size:
+            misses = _mismatch(history.risks[flights - history.today - 1], stage.risks(flights), course.floor)
+            miss = (misses * stage.is_covered(flights)).max()
+            if miss > _BETWEEN_FLIGHTS * course.slack and len(others) * len(stage.members) <= _MOST_FLIGHTS_IN_FULL:
+                at, miss = np.union1d(at, others), 0.0
+            error = max(error, miss, _BETWEEN_FLIGHTS * course.slack / 2)
+        stretches.append(at)
+    return replace(history, stretches=stretches, error=history.error + error)
+
+
+def settled(start: Start, course: Course, levels: Levels, *, updates: bool = False) -> History:
+    """The error is twice the sum, over the axes, of the largest change that halving that axis's step makes. That
+    bounds an error which only halves with the step; most fall to a quarter or less."""
+    group = start(levels, 1.0)
+    history, added = History.of(group, course, levels), 0
+
+    def error_along(axis: str) -> float:
+        return 2 * _difference(history, course, group, start(_finer(levels, axis), 1.0))
+
+    axes = _axes(group, updates)
+    errors = dict(zip(axes, spread(error_along, axes, "error estimate", local=True), strict=True))
+    while (
+        error := sum(errors.values())
+    ) > PROMISED_ERROR * course.slack - _UNREFINED - _BETWEEN_FLIGHTS * course.slack:
+        size = max(cohort.layout.bytes for member in group.members for cohort in member.cohorts)
+        refinable = [axis for axis in errors if getattr(levels, axis) < getattr(_FINEST, axis)]
+        worst = max(refinable, key=errors.__getitem__, default=None)
+        if worst is None or errors[worst] < error / 6 or added == _MOST_LEVELS_ADDED or size > _LARGEST_TABLES:
+            break
+        levels, added = _finer(levels, worst), added + 1
+        group = start(levels, 1.0)
+        errors[worst] = error_along(worst)
+    if added:
+        history = History.of(group, course, levels)
+
+    parts = [member.part for member in group.members]
+    life_error = max(
+        (part.growth.life_error(part.severity * at_score(part.rate_factor, 3)) for part in parts), default=0
+    )
+    if life_error:
+        error += _difference(history, course, group, start(levels, 1 + life_error))
+    return _spot_checked(replace(history, error=error + _UNREFINED), course)

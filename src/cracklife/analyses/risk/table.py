@@ -1,0 +1,208 @@
+"""The crack table: along the path of each crack, its sizes and the chance that one flight breaks the part."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import logit, ndtr
+
+from cracklife.analyses.risk import kernel
+from cracklife.analyses.risk.interpolation import evenly
+from cracklife.analyses.risk.part import (
+    AGE,
+    HARMFUL_TAIL,
+    HARMLESS_TAIL,
+    LOG_A,
+    LOG_C,
+    LOG_K,
+    LOG_NET,
+    NEVER,
+    Classes,
+    Levels,
+    Part,
+    Paths,
+    at_score,
+    is_random,
+)
+from cracklife.analyses.risk.paths import CLOSEST_JUMP
+from cracklife.probability.distributions import Empirical
+from cracklife.schema.kinds import Array
+
+# At level 0 a cell spans this much of the normal score and of the logarithm of its input. It is halved while the life
+# at its middle is further than this from halfway.
+SCORE_STEP, _LOG_STEP, _MOST_BEND = 0.2, 0.1, 0.04
+_MOST_ROWS, _MOST_KNOTS = 600, 500
+_SMALLEST = 1e-9
+# A lone crack has no neighbours to average out the corners of its path.
+_FINER_ALONE = 4
+
+
+class CrackTable(NamedTuple):
+    """By crack and node. The fields are the first arguments of the kernels."""
+
+    ages: Array
+    marks: Array
+    """The weakness is the normal score of the toughness that the least peak just breaks; or where the toughness is
+    one number, ln of that peak over the strength. The most chance bounds the chance of failure in any flight so far."""
+    ends: Array
+    """By crack: the age at which the part fails whatever its toughness and its peaks."""
+    hazard: Array
+    """log2, by class of toughness; empty where the peak is not random."""
+    integral: Array
+    """Of the hazard over age."""
+    classes: Array
+    """The weight of each class, the weight of those below, and one over its weight."""
+    recovers: bool
+    """Whether a crack past its end can be safe again, which only Lincoln's form can see."""
+
+
+@dataclass(frozen=True, eq=False)
+class Cracks:
+    """A table, and the input that differs from row to row."""
+
+    table: CrackTable
+    labels: Array
+    halfway: Array
+    """By cell: how far the life has changed where the label has changed by half."""
+    lives: Array
+    """By crack, with the median toughness and peak."""
+
+    @property
+    def edges(self) -> Array:
+        """Of the halves of each cell. The first and the last cell have no width, and hold all that lies beyond."""
+        inner = np.interp(np.arange(2 * len(self.labels) - 1) / 2, np.arange(len(self.labels)), self.labels)
+        return np.exp(np.concatenate([[-np.inf] * 2, inner, [np.inf] * 2]))
+
+    @property
+    def rows(self) -> Any:
+        return np.pad(np.arange(len(self.labels)), 1, mode="edge")
+
+    def cells(self, halves: Array) -> tuple[Array, Array]:
+        return cells_of(halves, np.pad(self.halfway, 1, constant_values=0.5))
+
+
+def cells_of(halves: Array, halfway: Array) -> tuple[Array, Array]:
+    """The share of each cell, and the slope of ln density across it that gives each half its own share."""
+    lower, upper = halves[..., ::2], halves[..., 1::2]
+    slopes = 2 * (logit(halfway) + np.log((upper + 1e-300) / (lower + 1e-300)))
+    return lower + upper, np.where((lower > 0) & (upper > 0), np.clip(slopes, -6, 6), 0.0)
+
+
+def class_toughness(part: Part) -> Any:
+    """The toughness as the classes see it: where each path has its own, K is scaled to the median."""
+    return at_score(part.toughness, 0) if part.growth.follows_toughness else part.toughness
+
+
+def _log_usage(paths: Array, load: float, toughness: float) -> Array:
+    """ln of the load over the residual strength."""
+    return math.log(load or 1e-100) + np.maximum(paths[..., LOG_K] - math.log(toughness), paths[..., LOG_NET])
+
+
+def _lives(paths: Array, load: float, toughness: float) -> Array:
+    """The age at which this load first breaks the part, or else at the end of each path."""
+    usage, rows = _log_usage(paths, load, toughness), np.arange(len(paths))
+    after = (usage >= 0).argmax(axis=1)
+    before = np.maximum(after - 1, 0)
+    along = np.divide(usage[rows, before], usage[rows, before] - usage[rows, after], where=after > 0, out=0.0 * rows)
+    crossing = (1 - along) * paths[rows, before, AGE] + along * paths[rows, after, AGE]
+    return np.where(usage[rows, after] >= 0, crossing, paths[:, -1, AGE])
+
+
+def _ends(part: Part, paths: Array) -> Array:
+    toughness = class_toughness(part)
+    return _lives(paths, part.least_peak, math.inf if is_random(toughness) else toughness)
+
+
+def _first_labels(distribution: Any, level: int, *, harm_is_low: bool) -> Array:
+    scores = np.linspace(-HARMLESS_TAIL - 0.5, HARMFUL_TAIL, 561)
+    values = distribution.from_normal(-scores if harm_is_low else scores)
+    logs = np.log(np.maximum(values, 1e-3 * at_score(distribution, 0) if harm_is_low else _SMALLEST))
+    lengths = np.hypot(np.diff(scores) / SCORE_STEP, np.diff(logs) / _LOG_STEP / np.where(scores[1:] < -2.5, 3, 1))
+    labels = evenly(lengths, logs, math.ceil(lengths.sum() * 2.0**level))
+    if isinstance(distribution, Empirical) and len(distribution.table) <= _MOST_KNOTS:
+        knots, repeats = np.unique(np.log(np.maximum(distribution.table["value"], _SMALLEST)), return_counts=True)
+        labels = np.concatenate([labels, knots + 1e-9 * (repeats > 1), knots[repeats > 1] - 1e-9])
+    return np.unique(labels)
+
+
+def _labels(part: Part, paths: Paths, labels: Array, level: int) -> tuple[Array, Array]:
+    """More labels where the life kinks or jumps, as at a threshold; and `Cracks.halfway`."""
+    knots = paths.knots[(labels[0] < paths.knots) & (paths.knots < labels[-1])]
+    labels = np.unique(np.clip(np.append(labels, knots if len(knots) <= _MOST_KNOTS else []), *paths.bounds))
+    lives, middles = _ends(part, paths.at(labels)), np.full(len(labels) - 1, np.nan)
+    while True:
+        centres, is_new = (labels[1:] + labels[:-1]) / 2, np.isnan(middles)
+        if is_new.any():
+            middles[is_new] = _ends(part, paths.at(centres[is_new]))
+        changes = np.abs(np.diff(lives)) > 1e-7 * lives[1:] + 1e-9
+        halfway = np.divide(middles - lives[:-1], np.diff(lives), where=changes, out=np.full(len(middles), 0.5))
+        matters = np.minimum(lives[1:], lives[:-1]) < part.reach
+        split = np.flatnonzero(matters & (np.abs(halfway - 0.5) > _MOST_BEND) & (np.diff(labels) > CLOSEST_JUMP))
+        if not split.size or len(labels) > _MOST_ROWS * 2.0**level:
+            return labels, np.where(matters, np.clip(halfway, 0.3, 0.7), 0.5)
+        labels, lives = np.insert(labels, split + 1, centres[split]), np.insert(lives, split + 1, middles[split])
+        middles[split] = np.nan
+        middles = np.insert(middles, split + 1, np.nan)
+
+
+def _table(part: Part, paths: Array, level: int) -> CrackTable:
+    toughness, ages, ends = class_toughness(part), np.ascontiguousarray(paths[..., AGE]), _ends(part, paths)
+    _, values, weights = Classes.of(toughness, level, harm_is_low=True)
+    k_per_load, chance = np.exp(paths[..., LOG_K]), (ages >= ends[:, None]).astype(float)
+    if is_random(toughness):
+        weakness = np.clip(toughness.to_normal(part.least_peak * k_per_load), -12, 12)
+        chance = np.maximum(chance, ndtr(weakness))
+    else:
+        weakness = _log_usage(paths, part.least_peak, toughness)
+    worst = np.maximum.accumulate(weakness, axis=1)
+
+    hazard = integral = np.empty((0, 0, 0), np.float32)
+    if part.peaks is not None:
+        strength = np.minimum(values[:, None, None] / k_per_load, np.exp(-paths[..., LOG_NET]))
+        hazard = np.ascontiguousarray(np.moveaxis(part.peaks.log2_hazard(strength), 0, 2), np.float32)
+        rates, changes = np.exp2(hazard), np.maximum(np.abs(np.diff(hazard, axis=1)) * np.float32(math.log(2)), 1e-6)
+        means = np.maximum(rates[:, 1:], rates[:, :-1]) * -np.expm1(-changes) / changes
+        integral = np.zeros_like(hazard)
+        np.cumsum(means * np.diff(ages)[..., None].astype(np.float32), axis=1, out=integral[:, 1:])
+        chance = chance + np.minimum(rates, 1) @ weights
+
+    marks = np.empty((*ages.shape, 5))
+    marks[..., kernel.LOG_A], marks[..., kernel.LOG_C] = paths[..., LOG_A], paths[..., LOG_C]
+    marks[..., kernel.WEAKNESS], marks[..., kernel.WORST_WEAKNESS] = weakness, worst
+    marks[..., kernel.MOST_CHANCE] = np.minimum(np.maximum.accumulate(chance, axis=1), 1)
+    recovers = not is_random(toughness) and bool(np.any((worst >= 0) & (weakness < 0)))
+    return CrackTable(
+        ages,
+        marks,
+        ends,
+        hazard,
+        integral,
+        np.array([weights, np.cumsum(np.append(0, weights[:-1])), 1 / weights]),
+        recovers,
+    )
+
+
+def cracks_of(part: Part, flaw: Any, toughness: Any, levels: Levels) -> Cracks:
+    """One row for each of many flaws, or of many toughnesses; or one alone where both are numbers."""
+    if is_random(flaw) or is_random(toughness):
+        labels = _first_labels(flaw if is_random(flaw) else toughness, levels.flaws, harm_is_low=not is_random(flaw))
+        ranges = [(labels[0], labels[-1]) if is_random(value) else value for value in (flaw, toughness)]
+        paths = part.growth.paths(part, ranges[0], ranges[1], levels)
+        labels, halfway = _labels(part, paths, labels, levels.flaws)
+    else:
+        finer = 1 if is_random(part.rate_factor) else _FINER_ALONE
+        paths = part.growth.paths(part, flaw, toughness, levels._replace(steps=levels.steps + finer))
+        labels, halfway = np.array([math.log(flaw)]), np.empty(0)
+    nodes = paths.at(labels)
+    lives = _lives(nodes, part.usual_peak, at_score(part.toughness, 0))
+    return Cracks(_table(part, nodes, levels.toughness), labels, halfway, lives)
+
+
+def median_life(part: Part, flaw: float) -> float:
+    """The flights from a flaw to failure, with the median toughness, peak and rate factor."""
+    toughness = at_score(part.toughness, 0)
+    paths = part.growth.paths(part, flaw, toughness, Levels(steps=_FINER_ALONE))
+    (life,) = _lives(paths.at(np.array([math.log(flaw)])), part.usual_peak, toughness)
+    speed = float(part.growth.speed(np.array([part.severity * at_score(part.rate_factor, 0)]))[0])
+    return math.inf if life >= NEVER else life / speed
