@@ -22,6 +22,8 @@ class Fact:
     _: KW_ONLY
     interval: tuple[float, float] | None = None
     note: str = ""
+    leads: bool = False
+    """Whether the value is a whole sentence, to stand alone above the other facts."""
 
 
 @dataclass(frozen=True)

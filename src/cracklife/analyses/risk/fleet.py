@@ -71,7 +71,7 @@ class FleetRecords(Tabular):
     """What has been done to each aircraft, one row for each event.
 
     The columns are `aircraft`, `flights` (or `hours`) and `outcome`: "clear", "cracked" (and left in place),
-    "repaired", "replaced", "retired" or "not inspected". Optional are `location` (empty: all), `item` (which of a
+    "repaired", "replaced", "retired" or "not inspected". Optional are `location` (empty or "all": every one), `item` (which of a
     location's `count`), `method` (the `name` of an inspection) and the measured size `a`.
     """
 
@@ -91,6 +91,7 @@ class FleetRecords(Tabular):
         table = self.table
         outcomes = [" ".join(text.lower().replace("-", " ").split()) for text in table["outcome"]]
         location, method = (table[name] if name in table else [""] * len(table) for name in ("location", "method"))
+        location = ["" if name.lower() == "all" else name for name in location]
         item, size = (np.nan_to_num(table[name]) if name in table else np.zeros(len(table)) for name in ("item", "a"))
         flights = flights_column(table, hours_per_flight).round().astype(int).tolist()
         columns = (
@@ -138,8 +139,8 @@ class Fleet(Tabular):
             yield self.table.fault(row, f"aircraft '{names[row]}' is listed twice; keep one row")
         for row in np.flatnonzero(self.table["flights"] % 1)[:1] if "flights" in self.table else ():
             yield self.table.fault(row, "'flights' must be a whole number")
-        if self.records is not None and len({site.name for site in self.sites}) < len(self.sites):
-            yield Fault("locations", "two have the same name, so the records cannot tell them apart; rename one")
+        if self.records is not None and len({site.name.lower() for site in self.sites} - {"all"}) < len(self.sites):
+            yield Fault("locations", 'the records cannot tell them apart; give each its own name, and none "all"')
 
     @property
     def sites(self) -> tuple[RiskLocation, ...]:

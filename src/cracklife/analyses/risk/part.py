@@ -9,8 +9,8 @@ from scipy.special import ndtr
 from cracklife.analyses.risk.peaks import Peaks
 from cracklife.schema.kinds import Array
 
-# Standard deviations that are covered: beyond the first lies 1e-17 of the parts, beyond the second 3e-7.
-HARMFUL_TAIL = 8.5
+# Standard deviations that are covered: beyond the first lies 1e-19 of the parts, beyond the second 3e-7.
+HARMFUL_TAIL = 9.0
 HARMLESS_TAIL = 5.0
 NEVER = 1e12
 """The age, in flights, at which a crack that has stopped growing reaches its end."""

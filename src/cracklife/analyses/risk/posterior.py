@@ -16,7 +16,7 @@ from scipy.special import ndtr, ndtri
 from cracklife.analyses.risk.findings import FleetFindings
 from cracklife.analyses.risk.interpolation import interpolate, interpolate_logs
 from cracklife.analyses.risk.layout import along_flaws
-from cracklife.analyses.risk.part import Classes, Levels, Part, at_score, is_random, shares_between
+from cracklife.analyses.risk.part import HARMFUL_TAIL, HARMLESS_TAIL, Classes, Levels, Part, at_score, is_random, shares_between
 from cracklife.analyses.risk.population import Population
 from cracklife.analyses.risk.records import Record, inspected_as
 from cracklife.errors import Fault, InputError
@@ -88,7 +88,7 @@ class Likelihood:
         flaw, rate_factor = parts[0].flaw, parts[0].rate_factor
         possible = Tabulated(_log_quantiles(flaw, _SCORES) + findings.scale_sigma * _SCORES, _SCORES)
         self._scatter = Classes.of(rate_factor, level + 1, harm_is_low=False)
-        ends = _log_quantiles(rate_factor, np.array([-5.0, 8.5])) + self._log_rates[[0, -1]]
+        ends = _log_quantiles(rate_factor, np.array([-HARMLESS_TAIL, HARMFUL_TAIL])) + self._log_rates[[0, -1]]
         self._nodes = np.unique(np.linspace(*ends, _RATE_NODES * 2**level + 1))
         rates = Classes(self._nodes, np.exp(self._nodes), np.ones(len(self._nodes)))
         self._levels = (

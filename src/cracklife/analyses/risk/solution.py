@@ -245,6 +245,8 @@ def solve(case: Risk) -> out.RiskAnswer:
     else:
         history = settled(study.part_today, course, levels, updates=case.findings is not None)
     error, decision = history.error, extras["plan"].verdict if plan else words.of_part(history, goal)
+    if plan and extras["plan"].after_flights:
+        decision = f"Inspect first after {words.flight(extras['plan'].after_flights[0])}. {decision}"
     if case.findings:
         extras["update"] = _update(study, history, course, warnings)
     if case.fleet:

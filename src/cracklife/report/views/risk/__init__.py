@@ -1,0 +1,132 @@
+"""The report of `risk`: the decision first, then the figures of the fleet or those of the one part."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cracklife.analyses.risk.answer import FasterGrowth, FleetRisk, PlanFound, RiskAnswer, Update
+from cracklife.report.view import Fact, Series, Sheet, Snippet, View
+from cracklife.report.views.risk.charts import charts
+from cracklife.report.views.risk.sheets import sheets
+from cracklife.report.views.risk.timing import Timing
+from cracklife.report.wording import Wording, number_text
+
+_METHOD = (
+    "In each flight the crack has its size at the end of that flight. The part fails if the flight's peak stress gives "
+    "K at or above the toughness or yields the net section, or if the crack has reached its final size. sfpof is the "
+    "probability of that, given no failure before; Lincoln's form does not take out the parts that have failed.",
+    "An inspection follows its flight and sees only survivors. A repair draws a new flaw and keeps the toughness "
+    "and rate factor. Peaks are independent from flight to flight, and misses from one inspection to the next.",
+    "Flaw, toughness, peak and rate factor are integrated. The error estimate is twice the sum of the largest changes "
+    "that halving each step makes. The limit counts as held only if the risk of a part in service, raised by that "
+    "error and by any margin, is within it. The error says nothing of the inputs, whose far tails decide a small risk.",
+)
+_FLEET_METHOD = (
+    "The risk of an aircraft is conditional on its record and on its still flying. One with no record is taken to have "
+    "had the given inspections that were due; planned inspections begin today. Locations and aircraft are taken to "
+    "fail independently, each with its own flaw, toughness and peaks. Where they share their loads or a batch of "
+    "material, the expected number of failures is no higher, but several failures together are likelier."
+)
+_UPDATE_METHOD = (
+    "The findings update a factor on all flaw sizes, and one on all growth rates, by Bayes' rule; detection is taken "
+    "as known. The risk keeps the doubt that remains about these factors, so a few findings can raise it."
+)
+
+
+def _plan_facts(plan: PlanFound, timing: Timing) -> Iterator[Fact]:
+    yield Fact("Inspections needed", len(plan.after_flights) if plan.holds else "no plan holds")
+    if plan.holds:
+        yield Fact(f"Inspect after {timing.dimension.unit}", timing.listed(plan.after_flights))
+    if plan.interval:
+        yield Fact("Interval", timing.time(plan.interval), timing.dimension)
+    conventional = plan.customary
+    if conventional.highest_sfpof is None:
+        yield Fact("Conventional plan", "none can be flown", note="it is due before a visit")
+    else:
+        note = f"{'holds' if conventional.holds else 'does not hold'}; highest sfpof {number_text(conventional.highest_sfpof, 2)}"
+        yield Fact("Conventional plan", timing.listed(conventional.after_flights), note=note)
+
+
+def _faster_fact(faster: FasterGrowth, timing: Timing) -> Fact:
+    above = faster.first_above_limit
+    verdict = "the limit holds" if above is None else f"above the limit from {timing.span(above)}"
+    return Fact("With growth 10% faster", verdict, note=f"highest sfpof {number_text(faster.highest_sfpof, 2)}")
+
+
+def _part_facts(answer: RiskAnswer, timing: Timing) -> Iterator[Fact]:
+    if answer.plan:
+        yield from _plan_facts(answer.plan, timing)
+    sfpof = np.array(answer.every_flight.sfpof_in_service or answer.every_flight.sfpof)
+    worst, sampled = max(int(sfpof.argmax()), answer.today) + 1, answer.sampled_curve
+    interval = sampled.sfpof_interval[sampled.flight.index(worst)] if sampled and sampled.sfpof_interval else None
+    yield Fact(
+        "Highest sfpof", float(sfpof.max()), interval=interval, note=f"of a part in service, at {timing.span(worst)}"
+    )
+    if timing.in_hours:
+        yield Fact("Highest risk per flight hour", min(float(sfpof.max()) / timing.per_flight, 1.0))
+    above = np.flatnonzero(sfpof > answer.limit)
+    note = f"the limit is {number_text(answer.limit)} a flight"
+    yield Fact("First flight above the limit", int(above[0]) + 1 if above.size else "none", note=note)
+    last = max(answer.rows, key=lambda row: row.flight)
+    yield Fact(
+        "Cumulative risk", last.cumulative, interval=last.cumulative_interval, note=f"by {timing.span(last.flight)}"
+    )
+    if answer.faster_growth:
+        yield _faster_fact(answer.faster_growth, timing)
+
+
+def _fleet_facts(fleet: FleetRisk, timing: Timing) -> Iterator[Fact]:
+    aircraft, note = fleet.aircraft, f"in {timing.span(fleet.horizon)} more"
+    has_plans = aircraft[0].plan is not None
+    yield Fact("Expected failures in the fleet", fleet.expected_failures, note=note + ", with the plans" * has_plans)
+    yield Fact("Expected findings in the fleet", fleet.expected_findings)
+    exceeding = sum(each.flights_to_limit is not None for each in aircraft)
+    yield Fact("Aircraft that exceed the risk limit", exceeding, note=note + ", without the plans" * has_plans)
+    if aircraft[0].faster_growth:
+        failing = sum(not (each.faster_growth and each.faster_growth.holds) for each in aircraft)
+        yield Fact(
+            "Exceeding it with growth 10% faster",
+            failing,
+            note="in service life, with the plans" if has_plans else note,
+        )
+    yield Fact("Inspect first", ", ".join(fleet.inspect_first))
+
+
+def _update_facts(update: Update) -> Iterator[Fact]:
+    yield Fact("Factor on flaw size", update.scale, interval=update.scale_interval, note="from the findings")
+    if update.rate_interval != (1, 1):
+        yield Fact("Factor on growth rate", update.rate, interval=update.rate_interval, note="from the findings")
+
+
+def _snippets(answer: RiskAnswer) -> Iterator[Snippet]:
+    if answer.plan and answer.plan.after_flights and not answer.fleet:
+        yield Snippet("The plan, for [inspection]", f"after_flights = {list(answer.plan.after_flights)}\n")
+
+
+def view(answer: RiskAnswer) -> View:
+    timing = Timing.of(answer)
+    of_part = list(_part_facts(answer, timing))
+    decision = answer.decision or (answer.plan.verdict if answer.plan else "")
+    facts = [
+        *[Fact("Decision", decision, leads=True)] * bool(decision),
+        *(_fleet_facts(answer.fleet, timing) if answer.fleet else of_part),
+        *(_update_facts(answer.update) if answer.update else ()),
+        Fact("Integration error", float(f"{answer.relative_error:.2g}"), note="relative, in the worst flight"),
+    ]
+    labels, values, _, notes = zip(*map(Wording().fact, of_part), strict=True)
+    columns = [Series("Quantity", labels), Series("Value", values), Series("Note", notes)]
+    summary = Sheet("part", "For comparison: one part of severity 1, from new", columns, shown="report")
+
+    method = [*_METHOD, *[_UPDATE_METHOD] * bool(answer.update), *[_FLEET_METHOD] * bool(answer.fleet)]
+    if answer.samples:
+        method.append(
+            f"The other random inputs were sampled ({answer.method}, {answer.samples} samples, seed {answer.seed})."
+        )
+    return View(
+        facts=facts,
+        charts=list(charts(answer, timing)),
+        sheets=list(sheets(answer, timing, summary)),
+        snippets=list(_snippets(answer)),
+        method=method,
+        sources=answer.model.sources if answer.model else (),
+    )

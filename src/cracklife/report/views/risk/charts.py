@@ -1,0 +1,120 @@
+"""The figures of `risk`."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from cracklife.analyses.risk.answer import FleetRisk, RiskAnswer, RiskCurve, Sizes
+from cracklife.report.view import Axis, Chart, Trace
+from cracklife.report.views.risk.timing import Timing
+from cracklife.report.wording import number_text
+from cracklife.units import LENGTH
+
+_SMALLEST_SHOWN = 1e-15
+_DRAWN_POINTS = 600
+_MOST_CURVES = 6
+_MOST_AIRCRAFT = 20
+
+
+def _drawn_flights(answer: RiskAnswer, sfpof: Sequence[float]) -> list[int]:
+    teeth = [row.flight + after for row in answer.inspections for after in (0, 1) if row.flight + after <= len(sfpof)]
+    evenly = np.linspace(answer.today + 1, len(sfpof), _DRAWN_POINTS).round().astype(int).tolist()
+    return sorted({*evenly, *teeth, max(int(np.argmax(sfpof)), answer.today) + 1})
+
+
+def _risk_axis(label: str, highest: float, lowest: float) -> Axis:
+    top = min(30 * max(highest, _SMALLEST_SHOWN), 1.5)
+    return Axis(label, scale="log", limits=(min(max(lowest / 3, _SMALLEST_SHOWN), top / 1e3), top))
+
+
+def _time_axis(timing: Timing) -> Axis:
+    return Axis("Flight hours" if timing.in_hours else "Flight")
+
+
+def _risk_chart(answer: RiskAnswer, timing: Timing, of_what: str) -> Chart:
+    every = answer.every_flight.sfpof_in_service or answer.every_flight.sfpof
+    flights, plan = _drawn_flights(answer, every), answer.plan
+    sfpof = np.take(every, np.array(flights) - 1)
+
+    def beside(curve: RiskCurve, label: str, group: int) -> Trace:
+        return Trace("dashed", timing.times(curve.flight), curve.sfpof, label, group=group)
+
+    label = "With the plan" if plan and plan.after_flights else "sfpof"
+    traces, highest = [Trace("line", timing.times(flights), sfpof.tolist(), label, group=0)], max(*sfpof, answer.limit)
+    if (sampled := answer.sampled_curve) and sampled.sfpof_interval:
+        low, high = zip(*sampled.sfpof_interval, strict=True)
+        traces.append(Trace("band", timing.times(sampled.flight), label="95% interval", low=low, high=high, group=0))
+    if plan and plan.after_flights:
+        traces.append(beside(plan.uninspected, "Without it", 1))
+    if plan and (conventional := plan.customary.curve):
+        traces.append(beside(conventional, "Conventional plan", 2))
+        highest = max(highest, *conventional.sfpof)
+    if answer.update:
+        traces.append(beside(answer.update.before, "Before the findings", 3))
+    if done := [row.flight for row in answer.inspections if row.flight <= flights[-1]]:
+        traces.append(
+            Trace("points", timing.times(done), [every[flight - 1] for flight in done], "Inspection", group=0)
+        )
+    traces.append(Trace("horizontal", y=[answer.limit], label=f"Limit, {number_text(answer.limit)} a flight"))
+    axis = _risk_axis("Probability of failure in the flight", highest, min(sfpof.min(), answer.limit))
+    return Chart("risk", f"Risk per flight{of_what}", _time_axis(timing), axis, traces)
+
+
+def _cumulative_chart(answer: RiskAnswer, timing: Timing, of_what: str) -> Chart:
+    curves = answer.every_flight
+    flights, named = (
+        _drawn_flights(answer, curves.sfpof),
+        {"Cumulative": curves.cumulative, "Lincoln's form": curves.lincoln, "sfpof": curves.sfpof},
+    )
+    traces = [
+        Trace(
+            "dashed" if curve is curves.lincoln else "line",
+            timing.times(flights),
+            [curve[flight - 1] for flight in flights],
+            label,
+        )
+        for label, curve in named.items()
+    ]
+    axis = _risk_axis("Probability", max(curves.cumulative[-1], *curves.lincoln), min(curves.sfpof[answer.today :]))
+    title = f"Cumulative risk{of_what}, and both forms of the risk per flight"
+    return Chart("cumulative", title, _time_axis(timing), axis, traces)
+
+
+def _size_chart(name: str, title: str, curves: Sequence[tuple[str, Sizes | None]], lowest: float) -> Iterator[Chart]:
+    traces = [Trace("line", sizes.size, sizes.exceedance, label) for label, sizes in curves if sizes]
+    if traces:
+        axes = Axis("Crack size", LENGTH, "log"), Axis("Share above this size", scale="log", limits=(lowest, 1.5))
+        yield Chart(name, title, *axes, traces[:: -(-len(traces) // _MOST_CURVES)])
+
+
+def _fleet_chart(fleet: FleetRisk, limit: float) -> Chart:
+    ranked = sorted(fleet.aircraft, key=lambda each: each.rank)[:_MOST_AIRCRAFT]
+    risks = [max(each.sfpof, _SMALLEST_SHOWN) for each in ranked]
+    traces = [
+        Trace("points", risks, [each.aircraft for each in ranked]),
+        Trace("vertical", [limit], label=f"Limit, {number_text(limit)} a flight"),
+    ]
+    axis = Axis(
+        "Probability of failure in the next flight",
+        scale="log",
+        limits=(min(*risks, limit) / 10, 10 * max(*risks, limit)),
+    )
+    caption = "The most urgent aircraft as they stand today." + " Smaller risks are drawn at 1e-15." * (
+        min(risks) == _SMALLEST_SHOWN
+    )
+    return Chart("fleet", "The most urgent aircraft", axis, Axis("Aircraft"), traces, caption)
+
+
+def charts(answer: RiskAnswer, timing: Timing) -> Iterator[Chart]:
+    of_what = " of one part from new" if answer.fleet else ""
+    if answer.fleet:
+        yield _fleet_chart(answer.fleet, answer.limit)
+    yield _risk_chart(answer, timing, of_what)
+    if update := answer.update:
+        flaws = [("Before the findings", update.flaws_before), ("After", update.flaws_after)]
+        yield from _size_chart("flaws", "The flaw distribution", flaws, 1e-10)
+    yield _cumulative_chart(answer, timing, of_what)
+    in_service = [(f"At {timing.span(row.flight)}", row.sizes) for row in answer.rows]
+    yield from _size_chart("sizes", f"Cracks in service{of_what.replace(' of', ' in')}", in_service, 1e-10)
+    found = [(f"At {timing.span(row.flight)}", row.sizes) for row in answer.inspections]
+    yield from _size_chart("found", f"Cracks that the inspections find{of_what.replace(' of', ' in')}", found, 1e-4)
