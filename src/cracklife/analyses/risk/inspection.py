@@ -15,7 +15,7 @@ from cracklife.schema.tables import rising_faults
 from cracklife.units import LENGTH
 
 MAX_INSPECTIONS = 100
-_LEAST_MISS, _POD_TOLERANCE = 1e-30, 3e-4
+_LEAST_MISS, _POD_TOLERANCE = 1e-30, 5e-4
 _LINKS = {"lognormal": (ndtr, ndtri), "log-logistic": (expit, logit)}
 
 
@@ -141,7 +141,7 @@ class Inspection(Section):
         while True:
             values, middles = at(logs), (logs[1:] + logs[:-1]) / 2
             straight = (values[1:] + values[:-1]) / 2
-            is_off = np.abs(at(middles) - straight) > _POD_TOLERANCE * np.clip(-straight, 1e-9, 1)
+            is_off = np.abs(at(middles) - straight) > _POD_TOLERANCE * np.clip(-straight, 1e-6, 1)
             if not (is_off := is_off & (np.diff(logs) > 1e-7)).any():
                 return np.transpose([logs, values, np.append(np.diff(values) / np.diff(logs), 0)])
             logs = np.union1d(logs, middles[is_off])

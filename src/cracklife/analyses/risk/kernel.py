@@ -20,17 +20,24 @@ NEGLIGIBLE = 1e-21
 LOG_A, LOG_C, WEAKNESS, WORST_WEAKNESS, MOST_CHANCE = range(5)
 FLIGHT, MEASURE, POD_START, IS_FOUND, LOG_MEASURED, PER_SIGMA = range(6)
 
-_LEFT_OUT = 1e-5
+_LEFT_OUT = 3e-5
 _GAUSS = 0.5 - 0.5 / math.sqrt(3)
 _LN2 = math.log(2)
 _AHEAD = 1e-11
-# A piece of a cell is halved while the logarithm of its weight bends or changes by more than this.
-_MOST_BEND, _MOST_CHANGE, _SMALLEST_PIECE = 0.03, 1.2, 2.0**-14
+# A piece of a cell is halved while the logarithm of its weight changes, bends or is skewed by more than this.
+_MOST_CHANGE, _MOST_BEND, _MOST_SKEW, _SMALLEST_PIECE = 1.5, 0.1, 0.02, 2.0**-14
 # An integral stands for the sum over flights where a step of the table lasts this many of them.
 _GENTLE_FLIGHTS, _MOST_SUMMED = 4.0, 16
 _SPARE_POINTS = 4000
 Cell = tuple[int, int, float, float]
 """The rows of its two cracks, and the flights that each takes for one flight of its row."""
+
+
+def _leaf(function: Any) -> Any:
+    """A kernel that makes no array, and so need not count references to those it is given."""
+    compiled = kernel(function)
+    compiled.targetoptions["_nrt"] = False
+    return compiled
 
 
 @formula
@@ -61,6 +68,13 @@ def _next_cut(low: float, high: float, flight: float, at: float, stop: float) ->
 
 
 @formula
+def _is_abrupt(ages: Array, cell: Cell, node: int) -> bool:
+    """Whether a step on either side of the node lasts only a few flights."""
+    row, before, after = cell[0], max(node - 1, 0), min(node + 1, ages.shape[1] - 1)
+    return min(ages[row, node] - ages[row, before], ages[row, after] - ages[row, node]) * cell[2] < _GENTLE_FLIGHTS
+
+
+@formula
 def _log_weights(
     ages: Array, marks: Array, looks: Array, pods: Array, guesses: Any, cell: Cell, at: float, splits: bool
 ) -> tuple[float, float]:
@@ -82,7 +96,15 @@ def _log_weights(
     return (total, last) if splits else (total + last, 0.0)
 
 
-@kernel
+@formula
+def _is_rough(first: float, second: float, third: float, fourth: float, slant: float, floor: float) -> bool:
+    """Of ln weight at the ends and Gauss points of a piece. A parabola bends alike at the two; a jump never does."""
+    near, far = second - first - _GAUSS * (fourth - first), third - fourth + _GAUSS * (fourth - first)
+    is_steep = abs(fourth - first + slant) > _MOST_CHANGE or abs(near) > _MOST_BEND
+    return (is_steep or abs(near - far) > _MOST_SKEW) and max(first, second, third, fourth) + abs(near) > floor
+
+
+@_leaf
 def _points(
     ages: Array, marks: Array, ends: Array, looks: Array, pods: Array, guesses: Any,
     cell: Cell, slope: float, flight: float, least: float, cuts: bool, splits: bool, points: Array,
@@ -100,7 +122,8 @@ def _points(
             if cuts:
                 step = guesses[-1, back] = _locate(ages, cell, at + _AHEAD, flight - back, guesses[-1, back])[0]
                 for node in range(step, step + 2):
-                    stop = _next_cut(ages[low, node] * low_pace, ages[high, node] * high_pace, flight - back, at, stop)
+                    if not back or _is_abrupt(ages, cell, node):
+                        stop = _next_cut(ages[low, node] * low_pace, ages[high, node] * high_pace, flight - back, at, stop)
         smallest = (stop - at) * _SMALLEST_PIECE + _AHEAD
         while at < stop:
             until = smaller(at + width, stop)
@@ -109,11 +132,11 @@ def _points(
             second, second_miss = _log_weights(ages, marks, looks, pods, guesses, cell, near, splits)
             third, third_miss = _log_weights(ages, marks, looks, pods, guesses, cell, far, splits)
             fourth, fourth_miss = _log_weights(ages, marks, looks, pods, guesses, cell, until, splits)
-            start, change = first + first_miss, fourth + fourth_miss - first - first_miss
-            bend = abs(second + second_miss - start - _GAUSS * change)
-            bend = max(bend, abs(third + third_miss - start - (1 - _GAUSS) * change))
-            is_rough = bend > _MOST_BEND or abs(change + slope * piece) > _MOST_CHANGE
-            if is_rough and max(first, second, third, fourth) + bend > floor and piece > smallest and count < room:
+            slant = slope * piece
+            is_rough = _is_rough(first + first_miss, second + second_miss, third + third_miss, fourth + fourth_miss, slant, floor)
+            if splits and not is_rough:
+                is_rough = _is_rough(first, second, third, fourth, slant, floor)
+            if is_rough and piece > smallest and count < room:
                 width = piece / 2
                 continue
             for place, weight, miss, end in (near, second, second_miss, at), (far, third, third_miss, until):
@@ -132,7 +155,7 @@ def _add_hazard(total: Array, hazard: Array, cell: Cell, at: float, step: int, a
 
 @formula
 def _expose(
-    total: Array, ages: Array, hazard: Array, integral: Array, cell: Cell, at: float, flights: float, guesses: Any
+    total: Array, ages: Array, hazard: Array, mean_hazard: Array, cell: Cell, at: float, flights: float, guesses: Any
 ) -> None:
     """Add the hazard of the first `flights`: the last ones one by one while they differ much, then an integral."""
     step, along, span = guesses[-1, 0], 0.0, 1.0
@@ -147,12 +170,12 @@ def _expose(
             break
         _add_hazard(total, hazard, cell, at, step, along, 1.0)
         flights -= 1
-    left, right = (1 - at) * cell[2], at * cell[3]
+    before = (1 - at) * cell[2] * ages[cell[0], step] + at * cell[3] * ages[cell[1], step]
     for j in range(len(total)):
         start, middle = _read(hazard, cell, at, step, 0.0, j), _read(hazard, cell, at, step, along / 2, j)
         square = (_LN2 * (middle - start)) ** 2
         in_step = along * span * exp2(middle) * (1 + square * (1 / 6 + square * (1 / 120 + square * (1 / 5040))))
-        total[j] += left * integral[cell[0], step, j] + right * integral[cell[1], step, j] + in_step
+        total[j] += before * exp2((1 - at) * mean_hazard[cell[0], step, j] + at * mean_hazard[cell[1], step, j]) + in_step
     step, along, _ = _locate(ages, cell, at, 0.25, guesses[-2, 0])
     guesses[-2, 0] = step
     _add_hazard(total, hazard, cell, at, step, along, -0.5)
@@ -168,9 +191,9 @@ def _within_unit(x: float) -> float:
     return smaller(larger(x, 0.0), 1.0)
 
 
-@kernel
+@_leaf
 def _fates(
-    ages: Array, marks: Array, ends: Array, hazard: Array, integral: Array, classes: Array,
+    ages: Array, marks: Array, ends: Array, hazard: Array, mean_hazard: Array, classes: Array,
     cell: Cell, at: float, flight: float, guesses: Any, failing: Array, left: Array,
 ) -> float:  # fmt: skip
     """Fill in, by class of toughness, the share that fails in this flight and the share that is left after it.
@@ -196,7 +219,7 @@ def _fates(
         failing[j] = left[j] = 0.0
     breaks = now
     if hazard.size and (earlier < 1 or now < 1):
-        _expose(left, ages, hazard, integral, cell, at, flight - 1, guesses)
+        _expose(left, ages, hazard, mean_hazard, cell, at, flight - 1, guesses)
         for j in range(len(left)):
             rate = exp2(_read(hazard, cell, at, step, along, j))
             failing[j] = rate * (1 - rate / 2) if rate < 1e-3 else 1 - exp2(-rate / _LN2)
@@ -234,7 +257,7 @@ def _most_chance(ages: Array, marks: Array, cell: Cell, flight: float, guesses: 
 
 @kernel
 def fly(
-    ages: Array, marks: Array, ends: Array, hazard: Array, integral: Array, classes: Array, recovers: bool,
+    ages: Array, marks: Array, ends: Array, hazard: Array, mean_hazard: Array, classes: Array, recovers: bool,
     rows: Any, paces: Array, kinds: Any, shares: Array, slopes: Array, remaining: Array, parts: Array,
     looks: Array, pods: Array, flights: Array, totals: Array,
 ) -> None:  # fmt: skip
@@ -267,7 +290,7 @@ def fly(
                 for point in range(count):
                     at, weight = points[point, 0], share * points[point, 1]
                     breaks = _fates(
-                        ages, marks, ends, hazard, integral, classes, cell, at, flight, guesses, failing, left
+                        ages, marks, ends, hazard, mean_hazard, classes, cell, at, flight, guesses, failing, left
                     )
                     lincoln += weight * parts[kind, -1] * breaks
                     for j in range(len(left)):
@@ -285,7 +308,7 @@ def _spread(bins: Array, one: float, other: float, share: float) -> None:
 
 @kernel
 def survey(
-    ages: Array, marks: Array, ends: Array, hazard: Array, integral: Array, classes: Array, recovers: bool,
+    ages: Array, marks: Array, ends: Array, hazard: Array, mean_hazard: Array, classes: Array, recovers: bool,
     rows: Any, paces: Array, kinds: Any, shares: Array, slopes: Array, remaining: Array, parts: Array,
     looks: Array, pods: Array, flight: float, splits: bool, counted: Array, bins: Array, scale: tuple[int, float, float],
 ) -> tuple[Array, Array, float]:  # fmt: skip
@@ -318,7 +341,7 @@ def survey(
                     continue
                 is_safe = flight < 1 or failed * remaining[chain, i] * most[kind] < NEGLIGIBLE
                 if not is_safe:
-                    _fates(ages, marks, ends, hazard, integral, classes, cell, at, flight, guesses, failing, left)
+                    _fates(ages, marks, ends, hazard, mean_hazard, classes, cell, at, flight, guesses, failing, left)
                 total = 0.0
                 for j in range(len(left)):
                     of_class = weight * parts[kind, j] * (1.0 if is_safe else left[j])

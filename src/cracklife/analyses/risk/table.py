@@ -49,8 +49,8 @@ class CrackTable(NamedTuple):
     """By crack: the age at which the part fails whatever its toughness and its peaks."""
     hazard: Array
     """log2, by class of toughness; empty where the peak is not random."""
-    integral: Array
-    """Of the hazard over age."""
+    mean_hazard: Array
+    """log2 of its mean over the flights so far."""
     classes: Array
     """The weight of each class, the weight of those below, and one over its weight."""
     recovers: bool
@@ -157,14 +157,15 @@ def _table(part: Part, paths: Array, level: int) -> CrackTable:
         weakness = _log_usage(paths, part.least_peak, toughness)
     worst = np.maximum.accumulate(weakness, axis=1)
 
-    hazard = integral = np.empty((0, 0, 0), np.float32)
+    hazard = mean_hazard = np.empty((0, 0, 0), np.float32)
     if part.peaks is not None:
         strength = np.minimum(values[:, None, None] / k_per_load, np.exp(-paths[..., LOG_NET]))
         hazard = np.ascontiguousarray(np.moveaxis(part.peaks.log2_hazard(strength), 0, 2), np.float32)
         rates, changes = np.exp2(hazard), np.maximum(np.abs(np.diff(hazard, axis=1)) * np.float32(math.log(2)), 1e-6)
         means = np.maximum(rates[:, 1:], rates[:, :-1]) * -np.expm1(-changes) / changes
-        integral = np.zeros_like(hazard)
-        np.cumsum(means * np.diff(ages)[..., None].astype(np.float32), axis=1, out=integral[:, 1:])
+        spans = (np.diff(ages) + 1e-9)[..., None].astype(np.float32)
+        means = np.cumsum(means * spans, axis=1) / np.cumsum(spans, axis=1)
+        mean_hazard = np.concatenate([hazard[:, :1], np.log2(means + np.float32(1e-36))], axis=1)
         chance = chance + np.minimum(rates, 1) @ weights
 
     marks = np.empty((*ages.shape, 5))
@@ -172,15 +173,8 @@ def _table(part: Part, paths: Array, level: int) -> CrackTable:
     marks[..., kernel.WEAKNESS], marks[..., kernel.WORST_WEAKNESS] = weakness, worst
     marks[..., kernel.MOST_CHANCE] = np.minimum(np.maximum.accumulate(chance, axis=1), 1)
     recovers = not is_random(toughness) and bool(np.any((worst >= 0) & (weakness < 0)))
-    return CrackTable(
-        ages,
-        marks,
-        ends,
-        hazard,
-        integral,
-        np.array([weights, np.cumsum(np.append(0, weights[:-1])), 1 / weights]),
-        recovers,
-    )
+    classes = np.array([weights, np.cumsum(np.append(0, weights[:-1])), 1 / weights])
+    return CrackTable(ages, marks, ends, hazard, mean_hazard, classes, recovers)
 
 
 def cracks_of(part: Part, flaw: Any, toughness: Any, levels: Levels) -> Cracks:
