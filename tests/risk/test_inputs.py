@@ -16,6 +16,12 @@ BY_CURVE |= {"flight": {"peak_stress": gumbel(100, 5)}}
 FOUND = {"data": {"part": ["x"], "flights": [40], "a [mm]": [0]}, "scale_sigma": 0.3, "pod": POD}
 FLEET = {"data": {"aircraft": ["a", "b"], "flights": [1, 2]}, "horizon": 5}
 STRESSES = {"loading.max": normal(100, 5, "MPa")}
+EXCEEDED = {"data": {"stress [MPa]": [100, 120], "exceedances": [10, 1]}, "per": "10 flights"}
+
+
+def records(**cells):
+    row = {"aircraft": "b", "flights": 1, "outcome": "clear"} | cells
+    return {"inspection": METHOD, "fleet": FLEET | {"records": {"data": {key: [cell] for key, cell in row.items()}}}}
 
 
 @pytest.mark.parametrize(
@@ -43,13 +49,31 @@ STRESSES = {"loading.max": normal(100, 5, "MPa")}
         ({"findings": FOUND | {"part": "y"}}, "findings.part: is not in the table"),
         ({"findings": FOUND | {"part": "x"}, "inspection": METHOD}, "would count twice"),
         ({"findings": FOUND | {"data": {"flights": [1], "a [mm]": [1e5]}}}, "no flaw of this case could"),
+        ({"ask.flights": ["90 hours"]}, "ask.flights: is in hours, but the length of a flight is not known"),
+        ({"ask.limit": "1e-7 per hour"}, "ask.limit: is in hours"),
+        ({"ask.flights": [2.5]}, "must be a whole number of flights"),
+        ({"ask.flights": ["1e9 hours"], "flight.hours": 1}, "is more than 1,000,000 flights"),
+        ({"flight.peak_stress": "spectrum"}, "flight.peak_stress: needs a spectrum"),
+        ({"flight.exceedances": EXCEEDED | {"data": {"stress [MPa]": [1, 2], "exceedances": [1, 2]}}}, "must fall"),
+        ({"flight.exceedances": EXCEEDED, "flight.peak_stress": "1 MPa"}, "says the same as `peak_stress`"),
+        ({"fleet": FLEET | {"data": {"aircraft": ["a"]}}}, "has no column 'flights' or 'hours'"),
+        ({"findings": {"scale_sigma": 0.3}}, "findings.file: is missing"),
+        (records(aircraft="c"), "row 1: aircraft 'c' is not in the fleet"),
+        (records(flights=3), "flight 3 is after the 2 that 'b' has flown"),
+        (records(outcome="fine"), "the outcome 'fine' is unknown"),
+        (records(location="wing"), "the location 'wing' is unknown"),
+        (records(item=2), "'item' must be a whole number, at most"),
+        (records(method="x-ray"), "does not say which inspection `method`"),
+        (records(outcome="repaired"), "its method retires the part"),
+        (records(**{"a [mm]": 2}), "has a crack size, but the outcome 'clear'"),
+        (records(outcome="cracked", **{"a [mm]": 500}), "could have led to the record of aircraft 'b'"),
         ({"curve": TABLES}, r"geometry: has no use beside \[curve\]"),
         (BY_CURVE | {"flight": None}, "flight.peak_stress: is missing"),
         (BY_CURVE | {"crack.final": "11 mm"}, "crack.final: is beyond the tables"),
         (BY_CURVE | {"curve.growth": {"data": {"flights": [0, 5, 9], "a [mm]": [1, 3, 2]}}}, "row 3: 'a' must rise"),
     ],
 )
-def test_bad_input_is_refused_with_its_mend(changes, words):
+def test_bad_input_is_refused_with_its_fix(changes, words):
     with pytest.raises(InputError, match=words):
         run(changes)
 

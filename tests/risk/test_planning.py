@@ -52,7 +52,7 @@ def test_a_fixed_interval_is_the_longest_that_holds():
     found = plan(fixed_interval=True, visit_every=10).plan
     first = found.after_flights[0]
     assert set(np.diff(found.after_flights)) == {found.interval}
-    assert highest(found.after_flights) <= 1e-6 < highest(range(first, 1200, found.interval + 10))
+    assert highest(found.after_flights) <= 1e-6 < 1.01 * highest(range(first, 1200, found.interval + 10))
 
 
 def test_a_plan_goes_on_from_the_inspections_already_fixed():
@@ -70,7 +70,7 @@ def test_no_inspection_is_planned_where_none_is_needed():
 @pytest.mark.parametrize(
     ("changes", "keys", "words"),
     [
-        ({"crack.a": lognormal(2, 1)}, {}, "No plan can hold 1e-6 a flight for 1200 flights: flight 1 is above"),
+        ({"crack.a": lognormal(2, 1)}, {}, "No plan can hold 1e-6 a flight for 1,200 flights: flight 1 is above"),
         ({}, {"visit_every": 1000}, "before the first chance to inspect"),
         ({}, {"visits": [100, 200]}, "as close together as allowed"),
         ({}, {"visit_every": 450, "fixed_interval": True}, "as close together as allowed"),

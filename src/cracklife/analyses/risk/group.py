@@ -81,12 +81,10 @@ class Group:
         return np.minimum(found / np.maximum(survivors, 1e-300), 1)
 
     def probes(self, end: int, wanted: Sequence[int] = ()) -> Any:
-        """A few flights up to `end`: closer together at first, and where many parts could fail at once."""
+        """A few flights up to `end`, and those in which many parts could fail at once."""
         members = self.members if self.counts is not None else self.members[:1]
         spikes = np.ceil([flight for member in members for flight in member.spike_flights() if flight < end + 1])
-        early = self.since + 8 ** np.arange(7)
-        evenly = np.linspace(self.since + 1, end, 5).round()
-        flights = np.concatenate([early[early < evenly[1]], evenly, spikes - 1, spikes, spikes + 1, wanted])
+        flights = np.concatenate([np.linspace(self.since + 1, end, 4).round(), spikes - 1, spikes, spikes + 1, wanted])
         return np.unique(flights[(flights > self.since) & (flights <= end)]).astype(int)
 
 

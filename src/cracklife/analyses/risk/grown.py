@@ -1,7 +1,7 @@
 """Crack paths from the growth engine."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -15,6 +15,7 @@ from cracklife.engine.growth import mean_curves
 from cracklife.engine.model import Model
 from cracklife.engine.outcome import Curve, EndReason
 from cracklife.errors import Fault, InputError
+from cracklife.mechanics.material import Material
 from cracklife.schema.kinds import Array
 
 _BEYOND_TOUGHEST = 1.3
@@ -69,35 +70,32 @@ class EngineGrowth:
         curve = self._nodes(ages, np.exp(sizes), np.exp(sizes), toughness, through=True)
         return OneCurve(part, curve, np.searchsorted(sizes, knots), low, levels.steps)
 
-    def _with_toughness(self, toughness: Any) -> Model:
+    def _material(self, toughness: Any) -> Material:
         key = "toughness" if self.model.material.plane_strain_toughness is None else "plane_strain_toughness"
-        return (
-            self.model.with_values({f"material.{key}": toughness}) if self.model.material.has_toughness else self.model
-        )
+        return self.model.material.model_copy(update={key: toughness})
+
+    def _model(self, part: Part, toughnesses: Array) -> Model:
+        material, wall = self.model.material, self.model.geometry.wall
+        if not material.has_toughness:
+            return self.model
+        if material.law and material.law.needs_toughness:
+            return replace(self.model, material=self._material(toughnesses if np.ptp(toughnesses) else toughnesses[0]))
+        # The integration judges fracture itself, so the path must go on past where the toughest part breaks.
+        toughest = np.max(self._material(self._toughnesses).toughness_at(wall))
+        low_peak = max(part.least_peak, part.peaks.exceeded(0.999) if part.peaks else 0.0)
+        beyond = float(_BEYOND_TOUGHEST * toughest * np.clip(self.model.loading.peak / low_peak, 1, 4))
+        return self.model.with_values({"material.toughness": beyond, "material.plane_strain_toughness": None})
+
+    @cached_property
+    def _toughnesses(self) -> Array:
+        """The median, and up to the highest."""
+        return np.array([at_score(self.toughness, score) for score in range(int(HARMLESS_TAIL) + 2)])
 
     def _grown(self, part: Part, flaws: Any, toughnesses: Any) -> list[Grown]:
         starts = list(zip(*np.broadcast_arrays(np.atleast_1d(flaws), toughnesses), strict=True))
         if new := [start for start in dict.fromkeys(starts) if start not in self._known]:
             sizes, values = np.transpose(new)
-            model = (
-                self._with_toughness(values if np.ptp(values) else float(values[0]))
-                if np.isfinite(values[0])
-                else self.model
-            )
-            material = model.material
-            if material.has_toughness and not (material.law and material.law.needs_toughness):
-                # The integration judges fracture itself, so the path must go on past where the toughest part breaks.
-                toughest = self._with_toughness(at_score(self.toughness, HARMLESS_TAIL + 1))
-                low_peak = max(part.least_peak, part.peaks.exceeded(0.999) if part.peaks else 0.0)
-                beyond = _BEYOND_TOUGHEST * np.clip(model.loading.peak / low_peak, 1, 4)
-                beyond *= max(
-                    toughest.material.toughness_at(model.geometry.wall),
-                    material.toughness_at(None) if np.ndim(material.toughness_at(None)) == 0 else 0,
-                )
-                model = model.with_values(
-                    {"material.toughness": float(beyond), "material.plane_strain_toughness": None}
-                )
-            curves = mean_curves(model.with_values({"crack.a": sizes}))
+            curves = mean_curves(self._model(part, values).with_values({"crack.a": sizes}))
             self._known.update(zip(new, map(partial(self._of_curve, part), curves, sizes, values), strict=True))
         return [self._known[start] for start in starts]
 
@@ -128,8 +126,8 @@ class EngineGrowth:
         geometry = model.geometry.continued() if through and model.geometry.part_through else model.geometry
         k = np.max(k_per_load(geometry, a, c, model.loading.dimension), axis=0)
         if model.material.has_toughness:
-            own = self._with_toughness(toughness).material.toughness_at(geometry.wall if through else None)
-            k = k * at_score(self.toughness, 0) / own
+            own = self._material(toughness).toughness_at(geometry.wall if through else None)
+            k = k * self._toughnesses[0] / own
         net = net_stress_per_load(geometry, a, c, model.loading.dimension) / (model.material.yield_strength or math.inf)
         nodes = np.transpose([ages, a, c, k, net])
         # A flaw that starts beyond the geometry's range has no K; it has failed whatever that is.

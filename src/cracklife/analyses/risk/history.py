@@ -27,9 +27,10 @@ ROUGH = 5.0
 # by luck, so a straight line must come near it as well.
 _BETWEEN_FLIGHTS, _MOST_BEND = 0.002, 0.15
 # An allowance for what no level refines: the engine's curves, and integrals that stand for sums over flights.
-_UNREFINED = 0.001
+_UNREFINED = 0.0015
 _FINEST = Levels(flaws=4, steps=4, toughness=5, rate=5, findings=3)
 _MOST_LEVELS_ADDED, _LARGEST_TABLES = 8, 8e7
+_GOLDEN = (math.sqrt(5) - 1) / 2
 _COMPARED, _SPOT_CHECKS, _MOST_FLIGHTS_IN_FULL = 40, 24, 50_000
 
 
@@ -51,22 +52,20 @@ def _mismatch(first: Array, second: Array, floor: Any) -> Array:
 
 def _filled(group: Group, flights: Any, slack: float, floor: float) -> Any:
     """`flights` with more between them, until the rest can be interpolated."""
-    lows, highs = flights[:-1], flights[1:]
-    while (is_gap := highs - lows > 1).any():
-        lows, highs = lows[is_gap], highs[is_gap]
-        tried = (lows + highs) // 2
-        found, along = group.risks(tried), ((tried - lows) / (highs - lows))[:, None]
-        straight = group.risks(lows) ** (1 - along) * group.risks(highs) ** along
-        is_off = (
-            _mismatch(interpolate_logs(flights, group.risks(flights), tried), found, floor) > _BETWEEN_FLIGHTS * slack
-        )
+    gaps = np.flatnonzero(np.diff(flights) > 1)
+    while gaps.size:
+        tried = (flights[gaps] + flights[gaps + 1]) // 2
+        known, found = group.risks(flights), group.risks(tried)
+        along = ((tried - flights[gaps]) / np.diff(flights)[gaps])[:, None]
+        is_off = _mismatch(interpolate_logs(flights, known, tried), found, floor) > _BETWEEN_FLIGHTS * slack
+        straight = known[gaps] ** (1 - along) * known[gaps + 1] ** along
         is_off |= _mismatch(straight, found, floor) > _MOST_BEND * math.sqrt(slack)
-        is_off |= (np.minimum(group.risks(lows), group.risks(highs)) < floor / 1e6).any(
-            axis=1, where=group.risks(highs) + group.risks(lows) > floor
-        )
-        is_off &= group.totals(lows)[..., :2].sum(axis=(1, 2)) > FEWEST_SURVIVORS / 100
+        # A risk that is too small to judge in the middle of a gap can still rise steeply towards one end.
+        is_off |= ((found < floor) & (np.maximum(known[gaps], known[gaps + 1]) > 3 * floor)).any(axis=1)
+        is_off &= group.totals(flights[gaps])[..., :2].sum(axis=(1, 2)) > FEWEST_SURVIVORS / 100
         flights = np.union1d(flights, tried)
-        lows, highs = np.append(lows[is_off], tried[is_off]), np.append(tried[is_off], highs[is_off])
+        is_new = np.isin(flights, tried[is_off])
+        gaps = np.flatnonzero((is_new[1:] | is_new[:-1]) & (np.diff(flights) > 1))
     return flights
 
 
@@ -192,20 +191,20 @@ def _finer(levels: Levels, axis: str) -> Levels:
     return levels._replace(**{axis: getattr(levels, axis) + 1})
 
 
-def _spot_checked(history: History, course: Course) -> History:
-    """With the error of interpolation. Stairs and ripples, as tables make, can pass for a slope; where some flights
-    show them, every flight is integrated."""
-    error, stretches = 0.0, []
-    for stage, at in zip(history.stages, history.stretches, strict=True):
-        others = np.setdiff1d(np.arange(at[0], at[-1]), at) if at.size else at
-        if (flights := _thinned(others[3 * len(others) // 100 :], _SPOT_CHECKS // min(len(history.stages), 4))).size:
-            misses = _mismatch(history.risks[flights - history.today - 1], stage.risks(flights), course.floor)
-            miss = (misses * stage.is_covered(flights)).max()
-            if miss > _BETWEEN_FLIGHTS * course.slack and len(others) * len(stage.members) <= _MOST_FLIGHTS_IN_FULL:
-                at, miss = np.union1d(at, others), 0.0
-            error = max(error, miss, _BETWEEN_FLIGHTS * course.slack / 2)
-        stretches.append(at)
-    return replace(history, stretches=stretches, error=history.error + error)
+def _spot_checked(stage: Group, flights: Any, course: Course, count: int) -> tuple[Any, float]:
+    """The flights to integrate, and the error of interpolating between them. Stairs and ripples, as tables make, can
+    pass for a slope; where other flights keep showing them, every flight is integrated."""
+    miss, tolerance = 0.0, _BETWEEN_FLIGHTS * course.slack
+    for _ in range(3):
+        if not flights.size or not (others := np.setdiff1d(np.arange(flights[0], flights[-1]), flights)).size:
+            return flights, 0.0
+        tried = np.unique(others[(np.arange(1, count + 1) * _GOLDEN % 1 * len(others)).astype(int)])
+        misses = _mismatch(interpolate_logs(flights, stage.risks(flights), tried), stage.risks(tried), course.floor)
+        if (miss := (misses * stage.is_covered(tried)).max()) <= tolerance:
+            return flights, max(miss, tolerance / 2)
+        flights = _filled(stage, np.union1d(flights, tried), course.slack, course.floor)
+    can_afford = len(others) * len(stage.members) <= _MOST_FLIGHTS_IN_FULL
+    return (np.union1d(flights, others), 0.0) if can_afford else (flights, miss)
 
 
 def settled(start: Start, course: Course, levels: Levels, *, updates: bool = False) -> History:
@@ -239,4 +238,6 @@ def settled(start: Start, course: Course, levels: Levels, *, updates: bool = Fal
     )
     if life_error:
         error += _difference(history, course, group, start(levels, 1 + life_error))
-    return _spot_checked(replace(history, error=error + _UNREFINED), course)
+    count, stages = _SPOT_CHECKS // min(len(history.stages), 4), zip(history.stages, history.stretches, strict=True)
+    stretches, misses = zip(*(_spot_checked(stage, at, course, count) for stage, at in stages), strict=True)
+    return replace(history, stretches=list(stretches), error=error + max(misses) + _UNREFINED)

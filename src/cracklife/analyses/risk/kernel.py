@@ -123,7 +123,9 @@ def _points(
                 step = guesses[-1, back] = _locate(ages, cell, at + _AHEAD, flight - back, guesses[-1, back])[0]
                 for node in range(step, step + 2):
                     if not back or _is_abrupt(ages, cell, node):
-                        stop = _next_cut(ages[low, node] * low_pace, ages[high, node] * high_pace, flight - back, at, stop)
+                        stop = _next_cut(
+                            ages[low, node] * low_pace, ages[high, node] * high_pace, flight - back, at, stop
+                        )
         smallest = (stop - at) * _SMALLEST_PIECE + _AHEAD
         while at < stop:
             until = smaller(at + width, stop)
@@ -133,7 +135,9 @@ def _points(
             third, third_miss = _log_weights(ages, marks, looks, pods, guesses, cell, far, splits)
             fourth, fourth_miss = _log_weights(ages, marks, looks, pods, guesses, cell, until, splits)
             slant = slope * piece
-            is_rough = _is_rough(first + first_miss, second + second_miss, third + third_miss, fourth + fourth_miss, slant, floor)
+            is_rough = _is_rough(
+                first + first_miss, second + second_miss, third + third_miss, fourth + fourth_miss, slant, floor
+            )
             if splits and not is_rough:
                 is_rough = _is_rough(first, second, third, fourth, slant, floor)
             if is_rough and piece > smallest and count < room:
@@ -175,7 +179,9 @@ def _expose(
         start, middle = _read(hazard, cell, at, step, 0.0, j), _read(hazard, cell, at, step, along / 2, j)
         square = (_LN2 * (middle - start)) ** 2
         in_step = along * span * exp2(middle) * (1 + square * (1 / 6 + square * (1 / 120 + square * (1 / 5040))))
-        total[j] += before * exp2((1 - at) * mean_hazard[cell[0], step, j] + at * mean_hazard[cell[1], step, j]) + in_step
+        total[j] += (
+            before * exp2((1 - at) * mean_hazard[cell[0], step, j] + at * mean_hazard[cell[1], step, j]) + in_step
+        )
     step, along, _ = _locate(ages, cell, at, 0.25, guesses[-2, 0])
     guesses[-2, 0] = step
     _add_hazard(total, hazard, cell, at, step, along, -0.5)

@@ -25,7 +25,7 @@ from cracklife.schema.kinds import Array
 # the part, kept within these steps of ln K.
 _SIZE_STEP, _SHARE_OF_SCATTER, _K_STEPS = 0.05, 0.6, (0.003, 0.04)
 # Curves are first grown this far apart in the logarithm of the flaw, then closer until the next one holds no surprise.
-_CURVE_STEP, _LIFE_TOLERANCE, _CLOSEST_CURVES, _MOST_CURVES = 0.8, 1e-3, 0.004, 150
+_CURVE_STEP, _LIFE_TOLERANCE, _CLOSEST_CURVES, _MOST_CURVES = 1.0, 1e-3, 0.004, 150
 CLOSEST_JUMP = 1e-4
 
 
@@ -34,18 +34,23 @@ def extent_of(nodes: Array) -> Array:
     return (nodes[..., LOG_A] + nodes[..., LOG_C]) / 2
 
 
-def step_lengths(part: Part, nodes: Array) -> Array:
-    """How many steps of level 0 each gap between these nodes needs."""
+def step_rule(part: Part) -> Callable[[Array], Array]:
+    """Gives the number of steps of level 0 that each gap between some nodes needs."""
+    weakest, median, tougher = (at_score(part.toughness, score) for score in (-HARMFUL_TAIL, 0, 1))
+    highest, scatter = part.least_peak, math.log(tougher / median) if is_random(part.toughness) else 1.0
     if part.peaks is not None:
-        highest, scatter = part.peaks.exceeded(1e-12), math.log(part.peaks.exceeded(0.01) / part.usual_peak) / 3
-    else:
-        spread = at_score(part.toughness, 1) / at_score(part.toughness, 0) if is_random(part.toughness) else math.e
-        highest, scatter = 0.0, math.log(spread)
-    usage = np.exp(nodes[1:, LOG_K]) * max(highest, part.least_peak) / at_score(part.toughness, -HARMFUL_TAIL)
-    can_fail = 1 - 1 / (1 + np.minimum(usage, 1e3) ** 6)
+        highest, scatter = (
+            max(highest, part.peaks.exceeded(1e-12)),
+            math.log(part.peaks.exceeded(0.01) / part.peaks.exceeded(0.5)) / 3,
+        )
     k_step = np.clip(_SHARE_OF_SCATTER * scatter, *_K_STEPS)
-    strengths = np.linalg.norm(np.diff(nodes[:, LOG_K:], axis=0), axis=1)
-    return np.hypot(np.diff(extent_of(nodes)) / _SIZE_STEP, can_fail * np.minimum(strengths, 0.5) / k_step) + 1e-12
+
+    def lengths(nodes: Array) -> Array:
+        can_fail = 1 - 1 / (1 + np.minimum(np.exp(nodes[1:, LOG_K]) * highest / weakest, 1e3) ** 6)
+        changes = np.minimum(np.linalg.norm(np.diff(nodes[:, LOG_K:], axis=0), axis=1), 0.5)
+        return np.hypot(np.diff(extent_of(nodes)) / _SIZE_STEP, can_fail * changes / k_step) + 1e-12
+
+    return lengths
 
 
 class OneCurve:
@@ -56,7 +61,7 @@ class OneCurve:
         self._curve, sizes = curve, curve[:, LOG_A]
         self.bounds, self.knots = (sizes[0], sizes[-1]), sizes[corners]
         used = np.arange(np.clip(np.searchsorted(sizes, smallest) - 1, 0, len(curve) - 2), len(curve))
-        lengths = step_lengths(part, curve[used])
+        lengths = step_rule(part)(curve[used])
         chosen = evenly(lengths, used, math.ceil(lengths.sum() * 2.0**level)).round()
         self._nodes = curve[np.union1d(chosen, corners[corners > used[0]]).astype(int)]
 
@@ -107,13 +112,14 @@ class ManyCurves:
 
     def _placed(self, grow: Callable[[Array], list[Grown]], reach: float, level: int) -> Array:
         low, high = self.bounds
-        labels = np.unique(np.linspace(low, high, math.ceil(max((high - low) / _CURVE_STEP, 2) * 2.0**level) + 1))
+        step = _CURVE_STEP * 0.5 ** (level + max(0, math.ceil(math.log2(2 * _CURVE_STEP / (high - low or 2)))))
+        labels = step * np.arange(math.floor(low / step), math.ceil(high / step) + 1) if high > low else np.array([low])
         doubted = np.arange(len(labels) - 1)
         while doubted.size and len(labels) < _MOST_CURVES * 2 ** max(level, 0):
             tried = (labels[doubted] + labels[doubted + 1]) / 2
             curves, lives = grow(labels), np.log1p([curve.life for curve in grow(tried)])
             known = np.log1p([curve.life for curve in curves])
-            is_off = np.abs(interpolate(labels, known, tried, _jumps(curves)) - lives) > _LIFE_TOLERANCE / 4.0**level
+            is_off = np.abs(interpolate(labels, known, tried, _jumps(curves)) - lives) > _LIFE_TOLERANCE / 3.0**level
             is_off &= np.minimum(known[doubted], known[doubted + 1]) < math.log1p(reach)
             labels = np.union1d(labels, tried)
             gaps, beside = np.diff(labels), np.isin(labels, tried[is_off])
@@ -125,7 +131,7 @@ class ManyCurves:
     def _stage(part: Part, curves: list[Array], level: int) -> tuple[Array, Array, Array]:
         """By curve: its nodes with ln of each step's share of the flights, its extent, and ln of flights per extent.
         The last two stay smooth where a stage shrinks to nothing."""
-        lengths = [step_lengths(part, nodes) for nodes in curves]
+        lengths = list(map(step_rule(part), curves))
         steps = max(math.ceil(max(map(np.sum, lengths)) * 2.0**level), 1)
         nodes = np.array(
             [resampled(one, evenly(gaps, extent_of(one), steps)) for one, gaps in zip(curves, lengths, strict=True)]

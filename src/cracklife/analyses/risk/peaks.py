@@ -26,12 +26,14 @@ class Peaks:
 
     @classmethod
     def of(cls, loads: Array, hazards: Array) -> "Peaks":
+        """No load is above the last."""
         loads, first = np.unique(loads, return_index=True)
-        return cls(loads, np.log2(np.clip(hazards[first], 2**LEAST_LOG2_HAZARD, _MOST_HAZARD)))
+        hazards = np.clip(np.append(hazards[first], 0), 2**LEAST_LOG2_HAZARD, _MOST_HAZARD)
+        return cls(np.append(loads, loads[-1] * (1 + 1e-9)), np.log2(hazards))
 
     @classmethod
     def of_distribution(cls, distribution: Any) -> "Peaks":
-        loads = distribution.from_normal(np.linspace(-8, 12, 2001))
+        loads = distribution.from_normal(np.linspace(-8, 12, 401))
         return cls.of(loads, -distribution.logcdf(loads))
 
     @classmethod
@@ -43,15 +45,12 @@ class Peaks:
     def scaled(self, factor: float) -> "Peaks":
         return Peaks(self.loads * factor, self.log2_hazards)
 
-    def log2_hazard(self, loads: Any) -> Array:
-        return np.interp(loads, self.loads, self.log2_hazards, right=LEAST_LOG2_HAZARD)
-
     def exceeded(self, share: float) -> float:
         """The load that this share of the flights exceeds."""
         return float(np.interp(-np.log2(-np.log1p(-share)), -self.log2_hazards, self.loads))
 
     def share_above(self, load: float) -> float:
-        return float(-np.expm1(-np.exp2(self.log2_hazard(load))))
+        return float(-np.expm1(-np.exp2(np.interp(load, self.loads, self.log2_hazards))))
 
 
 class Exceedances(Tabular):

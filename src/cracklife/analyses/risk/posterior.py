@@ -16,7 +16,16 @@ from scipy.special import ndtr, ndtri
 from cracklife.analyses.risk.findings import FleetFindings
 from cracklife.analyses.risk.interpolation import interpolate, interpolate_logs
 from cracklife.analyses.risk.layout import along_flaws
-from cracklife.analyses.risk.part import HARMFUL_TAIL, HARMLESS_TAIL, Classes, Levels, Part, at_score, is_random, shares_between
+from cracklife.analyses.risk.part import (
+    HARMFUL_TAIL,
+    HARMLESS_TAIL,
+    Classes,
+    Levels,
+    Part,
+    at_score,
+    is_random,
+    shares_between,
+)
 from cracklife.analyses.risk.population import Population
 from cracklife.analyses.risk.records import Record, inspected_as
 from cracklife.errors import Fault, InputError

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import logit, ndtr
 
-from cracklife.analyses.risk import kernel
 from cracklife.analyses.risk.interpolation import evenly
 from cracklife.analyses.risk.part import (
     AGE,
@@ -26,6 +25,8 @@ from cracklife.analyses.risk.part import (
     is_random,
 )
 from cracklife.analyses.risk.paths import CLOSEST_JUMP
+from cracklife.mechanics.kernels.compiler import kernel
+from cracklife.mechanics.kernels.vector_math import exp2, larger, log2
 from cracklife.probability.distributions import Empirical
 from cracklife.schema.kinds import Array
 
@@ -34,6 +35,7 @@ from cracklife.schema.kinds import Array
 SCORE_STEP, _LOG_STEP, _MOST_BEND = 0.2, 0.1, 0.04
 _MOST_ROWS, _MOST_KNOTS = 600, 500
 _SMALLEST = 1e-9
+_SCORES = np.linspace(-11, 8, 1901)
 # A lone crack has no neighbours to average out the corners of its path.
 _FINER_ALONE = 4
 
@@ -146,34 +148,54 @@ def _labels(part: Part, paths: Paths, labels: Array, level: int) -> tuple[Array,
         middles = np.insert(middles, split + 1, np.nan)
 
 
+@kernel
+def _hazards(paths: Array, toughnesses: Array, weights: Array, loads: Array, log2_hazards: Array) -> tuple[Array, ...]:
+    """`CrackTable.hazard`, `CrackTable.mean_hazard`, and the chance of failure over all classes."""
+    rows, nodes, count = len(paths), paths.shape[1], len(weights)
+    hazard, mean = np.empty((rows, nodes, count), np.float32), np.empty((rows, nodes, count), np.float32)
+    chance, slopes = np.zeros((rows, nodes)), np.diff(log2_hazards) / np.diff(loads)
+    now, before, rates, totals = np.empty(count), np.empty(count), np.empty(count), np.empty(count)
+    for row in range(rows):
+        at, flights = np.zeros(count, np.int64), 0.0
+        for node in range(nodes):
+            per_k, yields = math.exp(-paths[row, node, LOG_K]), math.exp(-paths[row, node, LOG_NET])
+            for j in range(count):
+                strength, i = min(max(min(toughnesses[j] * per_k, yields), loads[0]), loads[-1]), at[j]
+                while loads[i + 1] < strength:
+                    i += 1
+                while loads[i] > strength:
+                    i -= 1
+                at[j], now[j] = i, log2_hazards[i] + (strength - loads[i]) * slopes[i]
+            if node == 0:
+                before[:], totals[:] = now, 0.0
+            span = paths[row, node, AGE] - paths[row, max(node - 1, 0), AGE] + 1e-12
+            flights += span
+            for j in range(count):
+                change, rates[j] = larger(abs(now[j] - before[j]), 1e-4), exp2(now[j])
+                totals[j] += span * exp2(larger(now[j], before[j])) * (1 - exp2(-change)) / (change * math.log(2))
+                hazard[row, node, j], mean[row, node, j], before[j] = now[j], log2(totals[j] / flights), now[j]
+            for j in range(count):
+                chance[row, node] += weights[j] * min(rates[j], 1.0)
+    return hazard, mean, chance
+
+
 def _table(part: Part, paths: Array, level: int) -> CrackTable:
     toughness, ages, ends = class_toughness(part), np.ascontiguousarray(paths[..., AGE]), _ends(part, paths)
     _, values, weights = Classes.of(toughness, level, harm_is_low=True)
-    k_per_load, chance = np.exp(paths[..., LOG_K]), (ages >= ends[:, None]).astype(float)
+    hazard = mean_hazard = np.empty((0, 0, 0), np.float32)
+    chance: Any = 0.0
+    if part.peaks is not None:
+        hazard, mean_hazard, chance = _hazards(paths, values, weights, part.peaks.loads, part.peaks.log2_hazards)
     if is_random(toughness):
-        weakness = np.clip(toughness.to_normal(part.least_peak * k_per_load), -12, 12)
-        chance = np.maximum(chance, ndtr(weakness))
+        weakness = np.interp(part.least_peak * np.exp(paths[..., LOG_K]), toughness.from_normal(_SCORES), _SCORES)
+        chance = chance + ndtr(weakness)
     else:
         weakness = _log_usage(paths, part.least_peak, toughness)
     worst = np.maximum.accumulate(weakness, axis=1)
-
-    hazard = mean_hazard = np.empty((0, 0, 0), np.float32)
-    if part.peaks is not None:
-        strength = np.minimum(values[:, None, None] / k_per_load, np.exp(-paths[..., LOG_NET]))
-        hazard = np.ascontiguousarray(np.moveaxis(part.peaks.log2_hazard(strength), 0, 2), np.float32)
-        rates, changes = np.exp2(hazard), np.maximum(np.abs(np.diff(hazard, axis=1)) * np.float32(math.log(2)), 1e-6)
-        means = np.maximum(rates[:, 1:], rates[:, :-1]) * -np.expm1(-changes) / changes
-        spans = (np.diff(ages) + 1e-9)[..., None].astype(np.float32)
-        means = np.cumsum(means * spans, axis=1) / np.cumsum(spans, axis=1)
-        mean_hazard = np.concatenate([hazard[:, :1], np.log2(means + np.float32(1e-36))], axis=1)
-        chance = chance + np.minimum(rates, 1) @ weights
-
-    marks = np.empty((*ages.shape, 5))
-    marks[..., kernel.LOG_A], marks[..., kernel.LOG_C] = paths[..., LOG_A], paths[..., LOG_C]
-    marks[..., kernel.WEAKNESS], marks[..., kernel.WORST_WEAKNESS] = weakness, worst
-    marks[..., kernel.MOST_CHANCE] = np.minimum(np.maximum.accumulate(chance, axis=1), 1)
-    recovers = not is_random(toughness) and bool(np.any((worst >= 0) & (weakness < 0)))
+    most_chance = np.minimum(np.maximum.accumulate(chance + (ages >= ends[:, None]), axis=1), 1)
+    marks = np.stack([paths[..., LOG_A], paths[..., LOG_C], weakness, worst, most_chance], axis=-1)
     classes = np.array([weights, np.cumsum(np.append(0, weights[:-1])), 1 / weights])
+    recovers = not is_random(toughness) and bool(np.any((worst >= 0) & (weakness < 0)))
     return CrackTable(ages, marks, ends, hazard, mean_hazard, classes, recovers)
 
 
@@ -188,7 +210,7 @@ def cracks_of(part: Part, flaw: Any, toughness: Any, levels: Levels) -> Cracks:
         finer = 1 if is_random(part.rate_factor) else _FINER_ALONE
         paths = part.growth.paths(part, flaw, toughness, levels._replace(steps=levels.steps + finer))
         labels, halfway = np.array([math.log(flaw)]), np.empty(0)
-    nodes = paths.at(labels)
+    nodes = np.ascontiguousarray(paths.at(labels))
     lives = _lives(nodes, part.usual_peak, at_score(part.toughness, 0))
     return Cracks(_table(part, nodes, levels.toughness), labels, halfway, lives)
 
