@@ -26,9 +26,9 @@ from cracklife.schema import Tabular, random_inputs, sections
 from cracklife.units import BLOCKS, FLIGHTS, HOURS, PER_HOUR, STRESS, Dimension
 
 TOUGHNESS_PATHS = ("material.toughness", "material.plane_strain_toughness")
+MODEL_PATHS = ("material.", "geometry.", "crack.", "loading.")
 RATE_PATHS = ("material.rate_factor", "material.law.C")
 _MOST_ROW_FAULTS = 10
-_MODEL = ("material.", "geometry.", "crack.", "loading.")
 
 
 class Risk(Case):
@@ -151,7 +151,7 @@ class Risk(Case):
         """The random inputs that cannot be integrated. One factor on the rate can be, as long as it is alone."""
         integrated = ("crack.a", *TOUGHNESS_PATHS)
         paths = [entry.path for entry in random_inputs(self)]
-        others = tuple(path for path in paths if path.startswith(_MODEL) and path not in integrated)
+        others = tuple(path for path in paths if path.startswith(MODEL_PATHS) and path not in integrated)
         return () if len(others) == 1 and others[0] in RATE_PATHS else others
 
     @property

@@ -46,7 +46,8 @@ def _curve_cautions(case: Risk, flaws: Sequence[Any]) -> Iterator[str]:
 
 def _peak_cautions(case: Risk, part: Part) -> Iterator[str]:
     block, is_whole = median_model(case).loading.block(), meets_maximum_each_flight(case)
-    highest, peak = float(block.peak), case.flight.peak_stress
+    peak: Any = case.flight.peak_stress
+    highest = float(block.peak)
     path = "flight.exceedances" if case.flight.exceedances else "flight.peak_stress"
     if peak == "spectrum":
         yield (
@@ -77,11 +78,11 @@ def _block_cautions(case: Risk, part: Part, end: int) -> Iterator[str]:
     """Cracks follow the mean growth per block. Each flaw's own life, cycle by cycle, shows how much that hides."""
     if case.loading is None or case.loading.block().cycles == 1:
         return
-    flaws = np.unique([at_score(part.flaw, score) for score in (0, 1, 2, 3, 4)])
+    flaws = np.unique([at_score(part.flaw, score) for score in (0, 2, 4)])
     rates = part.severity * np.array([[at_score(part.rate_factor, score)] for score in (0, 2)])
-    model = median_model(case, {"crack.a": np.tile(flaws, 2), "material.rate_factor": np.repeat(rates, len(flaws))})
-    usual = replace(part, usual_peak=float(model.loading.peak), rate_factor=1.0, severity=1.0)
-    averaged = np.ravel([median_life(usual, flaw) for flaw in flaws] / part.growth.speed(rates))
+    model = median_model(case, {"crack.a": np.tile(flaws, 2), "material.rate_factor": np.repeat(rates, len(flaws))}, part.store)
+    usual = replace(part, usual_peak=float(model.loading.peak), rate_factor=1.0)
+    averaged = np.array([median_life(replace(usual, severity=rate), flaw) for rate in rates.ravel() for flaw in flaws])
     own = grow(model).cycles / case.cycles_per_flight
     both_end = np.isfinite(averaged) & (own < 10 * end)
     if (lag := np.abs(averaged[both_end] - own[both_end]).max(initial=0)) > _NOTED_LAG:
@@ -97,7 +98,7 @@ def input_cautions(case: Risk, part: Part, end: int) -> Iterator[str]:
     else:
         yield from _peak_cautions(case, part)
         yield from _block_cautions(case, part, end)
-        yield from grow(median_model(case, {"crack.a": at_score(part.flaw, 2)})).warnings
+        yield from grow(median_model(case, {"crack.a": at_score(part.flaw, 2)}, part.store)).warnings
     if not part.has_scatter and not case.sampled_paths:
         yield (
             "The flaw, the growth rate and the toughness have no scatter, so this is no probability that a plan can "

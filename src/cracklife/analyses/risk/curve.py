@@ -66,7 +66,7 @@ class CrackCurves(Section):
 class TabulatedGrowth:
     """One curve for all flaws."""
 
-    follows_toughness = False
+    follows_toughness = follows_rate = False
 
     def __init__(self, curve: CrackCurves, final: float | None, hours_per_flight: float | None) -> None:
         flights = stepped(flights_column(curve.growth.table, hours_per_flight))
@@ -85,12 +85,6 @@ class TabulatedGrowth:
         self._curve = np.transpose([np.interp(a, sizes, flights), *np.log([a, a, k, np.full_like(a, 1e-12)])])
         self._corners = np.searchsorted(a, rows)
 
-    def paths(self, part: Part, flaw: Any, toughness: Any, levels: Levels) -> OneCurve:
+    def paths(self, part: Part, flaw: Any, toughness: Any, rates: Array, levels: Levels) -> OneCurve:
         smallest = flaw[0] if isinstance(flaw, tuple) else math.log(flaw)
         return OneCurve(part, self._curve, self._corners, smallest, levels.steps)
-
-    def speed(self, rate_factors: Array) -> Array:
-        return rate_factors
-
-    def life_error(self, rate_factor: float) -> float:
-        return 0.0

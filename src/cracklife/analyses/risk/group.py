@@ -25,7 +25,7 @@ class Group:
 
     members: tuple[Population, ...]
     since: int = 0
-    counts: Array | None = None
+    counts: Any = None
     _totals: dict[int, Array] = field(default_factory=dict, init=False, repr=False)
     _later: dict[tuple[int, int], tuple[Inspection, "Group"]] = field(default_factory=dict, init=False, repr=False)
 

@@ -12,7 +12,7 @@ from cracklife.analyses.answer import CONFIDENCE
 from cracklife.analyses.risk.group import FEWEST_SURVIVORS, IN_SERVICE, SFPOF, Group, risks_of
 from cracklife.analyses.risk.inspection import Inspection, Schedule
 from cracklife.analyses.risk.interpolation import interpolate_logs
-from cracklife.analyses.risk.part import Levels, at_score, is_random
+from cracklife.analyses.risk.part import Levels, is_random
 from cracklife.engine.workers import spread
 from cracklife.probability.intervals import student_margin
 from cracklife.schema.kinds import Array
@@ -28,7 +28,7 @@ ROUGH = 5.0
 _BETWEEN_FLIGHTS, _MOST_BEND = 0.002, 0.15
 # An allowance for what no level refines: the engine's curves, and integrals that stand for sums over flights.
 _UNREFINED = 0.0015
-_FINEST = Levels(flaws=4, steps=4, toughness=5, rate=5, findings=3)
+_FINEST = Levels(flaws=4, steps=4, toughness=5, rate=5, findings=3, block=1)
 _MOST_LEVELS_ADDED, _LARGEST_TABLES = 8, 8e7
 _GOLDEN = (math.sqrt(5) - 1) / 2
 _COMPARED, _SPOT_CHECKS, _MOST_FLIGHTS_IN_FULL = 40, 24, 50_000
@@ -172,6 +172,8 @@ def _difference(history: History, course: Course, one: Group, other: Group) -> f
         if at.size:
             flights = np.union1d(_thinned(at, count), np.intersect1d(at, [peak, *course.asked]))
             floors = np.where(np.isin(flights, course.asked), SMALLEST_RISK, course.floor)[:, None]
+            # Where the verdict is what matters, Lincoln's form is only set beside the answer.
+            floors = np.maximum(floors, [0, 0, 1e9 * (course.floor > SMALLEST_RISK and ours.counts is None)])
             is_covered = ours.is_covered(flights)
             worst = max(worst, (_mismatch(ours.risks(flights), theirs.risks(flights), floors) * is_covered).max())
             worst = max(worst, float(_mismatch(ours.detected, theirs.detected, 1e-6)) * is_covered[0])
@@ -181,7 +183,7 @@ def _difference(history: History, course: Course, one: Group, other: Group) -> f
 def _axes(group: Group, updates: bool) -> list[str]:
     """Those along which the answer is not exact."""
     parts = [member.part for member in group.members]
-    inexact = {"flaws": True, "steps": True, "findings": updates}
+    inexact = {"flaws": True, "steps": True, "findings": updates, "block": bool(parts)}
     inexact["toughness"] = any(is_random(part.toughness) for part in parts)
     inexact["rate"] = any(is_random(part.rate_factor) for part in parts)
     return [axis for axis, counts in inexact.items() if counts]
@@ -200,7 +202,7 @@ def _spot_checked(stage: Group, flights: Any, course: Course, count: int) -> tup
             return flights, 0.0
         tried = np.unique(others[(np.arange(1, count + 1) * _GOLDEN % 1 * len(others)).astype(int)])
         misses = _mismatch(interpolate_logs(flights, stage.risks(flights), tried), stage.risks(tried), course.floor)
-        if (miss := (misses * stage.is_covered(tried)).max()) <= tolerance:
+        if (miss := (misses * stage.is_covered(tried)).max()) <= tolerance and len(flights) < max(len(others) / 8, 100):
             return flights, max(miss, tolerance / 2)
         flights = _filled(stage, np.union1d(flights, tried), course.slack, course.floor)
     can_afford = len(others) * len(stage.members) <= _MOST_FLIGHTS_IN_FULL
@@ -214,6 +216,10 @@ def settled(start: Start, course: Course, levels: Levels, *, updates: bool = Fal
     history, added = History.of(group, course, levels), 0
 
     def error_along(axis: str) -> float:
+        if axis == "block":
+            # The next block would be slow. Each has four times the cycles of the last, and at most a third of its error.
+            has_block = group.members[0].part.store.block(levels.block) is not None
+            return has_block and _difference(history, course, group, start(levels._replace(block=levels.block - 1), 1.0)) / 2
         return 2 * _difference(history, course, group, start(_finer(levels, axis), 1.0))
 
     axes = _axes(group, updates)
@@ -231,13 +237,6 @@ def settled(start: Start, course: Course, levels: Levels, *, updates: bool = Fal
         errors[worst] = error_along(worst)
     if added:
         history = History.of(group, course, levels)
-
-    parts = [member.part for member in group.members]
-    life_error = max(
-        (part.growth.life_error(part.severity * at_score(part.rate_factor, 3)) for part in parts), default=0
-    )
-    if life_error:
-        error += _difference(history, course, group, start(levels, 1 + life_error))
     count, stages = _SPOT_CHECKS // min(len(history.stages), 4), zip(history.stages, history.stretches, strict=True)
     stretches, misses = zip(*(_spot_checked(stage, at, course, count) for stage, at in stages), strict=True)
     return replace(history, stretches=list(stretches), error=error + max(misses) + _UNREFINED)

@@ -20,14 +20,13 @@ def _cubic(x: Array, y: Array, at: Array, is_jump: Any) -> Array:
         before = i - 1 if i > 0 and not (is_jump[i - 1] or is_jump[i]) else i
         after = i + 2 if i < last and not (is_jump[i + 1] or is_jump[i]) else i + 1
         along = (t - x[before]) / (x[after] - x[before])
+        per_gap, per_before, per_after = 1 / (x[i + 1] - x[i]), 1 / (x[i] - x[before]), 1 / (x[after] - x[i + 1])
+        per_left, per_right = 1 / (x[i + 1] - x[before]), 1 / (x[after] - x[i])
         for j in range(y.shape[1]):
-            slope = (y[i + 1, j] - y[i, j]) / (x[i + 1] - x[i])
-            left = right = 0.0
-            if before < i:
-                left = right = (slope - (y[i, j] - y[before, j]) / (x[i] - x[before])) / (x[i + 1] - x[before])
-            if after > i + 1:
-                right = ((y[after, j] - y[i + 1, j]) / (x[after] - x[i + 1]) - slope) / (x[after] - x[i])
-                left = left if before < i else right
+            slope = (y[i + 1, j] - y[i, j]) * per_gap
+            left = (slope - (y[i, j] - y[before, j]) * per_before) * per_left if before < i else 0.0
+            right = ((y[after, j] - y[i + 1, j]) * per_after - slope) * per_right if after > i + 1 else left
+            left = left if before < i else right
             most = _MOST_BEND_RATIO * min(abs(left), abs(right)) if left * right > 0 else 0.0
             bend = (1 - along) * min(max(left, -most), most) + along * min(max(right, -most), most)
             values[row, j] = y[i + 1, j] if t == x[i + 1] else y[i, j] + (t - x[i]) * (slope + (t - x[i + 1]) * bend)
@@ -49,7 +48,7 @@ def interpolate_logs(x: Any, y: Any, at: Any) -> Array:
     return np.where(values > 2 * TINY, values, 0.0)
 
 
-def evenly(lengths: Array, nodes: Array, count: int) -> Array:
+def evenly(lengths: Array, nodes: Any, count: int) -> Array:
     """`count` + 1 points from the first node to the last, equally far apart by the `lengths` of the gaps."""
     along = np.append(0, np.cumsum(lengths))
     return np.interp(np.linspace(0, along[-1], count + 1), along, nodes)

@@ -17,7 +17,7 @@ from cracklife.schema.kinds import Array
 NEGLIGIBLE = 1e-21
 """A share of the parts that changes no probability above 1e-15, even when thousands are left out."""
 # The columns of a crack table's marks, and of an inspection that a cohort has had.
-LOG_A, LOG_C, WEAKNESS, WORST_WEAKNESS, MOST_CHANCE = range(5)
+MOST_CHANCE, LOG_A, LOG_C, WEAKNESS, WORST_WEAKNESS = range(5)
 FLIGHT, MEASURE, POD_START, IS_FOUND, LOG_MEASURED, PER_SIGMA = range(6)
 
 _LEFT_OUT = 3e-5

@@ -88,7 +88,7 @@ def along_flaws(part: Part, flaw: Any, levels: Levels, rates: Classes) -> Layout
     own, kinds, chains = _own_toughnesses(part, levels), np.arange(len(rates.values))[:, None], []
     weights = np.outer(own.weights, rates.weights)
     for index, toughness in enumerate(own.values):
-        cracks = part.store.cracks(part, flaw, toughness, levels)
+        cracks = part.store.cracks(part, flaw, toughness, rates.values, levels)
         is_joint = part.joint is not None and flaw is part.flaw
         shares, slopes = cracks.cells(
             part.joint(rates.values, cracks.edges) if is_joint else shares_between(flaw, cracks.edges)
@@ -110,22 +110,15 @@ def _along_rates(part: Part, flaw: float, levels: Levels) -> Layout:
     slow, middle, fast = 1 / rates[:-1:2], 1 / rates[1::2], 1 / rates[2::2]
     halfway = np.clip(np.divide(slow - middle, slow - fast, where=slow > fast, out=np.full(count, 0.5)), 0.3, 0.7)
     shares, slopes = cells_of(shares_between(Standard, scores), halfway)
-    chains = [
-        Chains.of(
-            part.store.cracks(part, flaw, toughness, levels),
-            0,
-            rates[::2],
-            index * count + np.arange(count),
-            weight * shares,
-            slopes,
-        )
-        for index, (toughness, weight) in enumerate(zip(own.values, own.weights, strict=True))
-    ]
+    chains = []
+    for index, (toughness, weight) in enumerate(zip(own.values, own.weights, strict=True)):
+        cracks, kinds = part.store.cracks(part, flaw, toughness, rates[::2], levels), index * count + np.arange(count)
+        chains.append(Chains.of(cracks, cracks.rows[:, 0], rates[::2], kinds, weight * shares, slopes))
     return Layout(tuple(chains), scores[1::2], np.outer(own.weights, shares), np.diff(scores[::2]))
 
 
 def _along_toughnesses(part: Part, flaw: float, levels: Levels) -> Layout:
-    cracks = part.store.cracks(part, flaw, part.toughness, levels)
+    cracks = part.store.cracks(part, flaw, part.toughness, part.rate_factor, levels)
     shares, slopes = cracks.cells(shares_between(part.toughness, cracks.edges))
     edges = np.clip(part.toughness.to_normal(cracks.edges[::2]), -HARMFUL_TAIL - 1, HARMFUL_TAIL)
     edges += 1e-9 * np.arange(len(edges))
@@ -140,7 +133,7 @@ def _layout(part: Part, flaw: Any, levels: Levels) -> Layout:
         return _along_rates(part, flaw, levels)
     if part.growth.follows_toughness:
         return _along_toughnesses(part, flaw, levels)
-    cracks = part.store.cracks(part, flaw, at_score(part.toughness, 0), levels)
+    cracks = part.store.cracks(part, flaw, at_score(part.toughness, 0), part.rate_factor, levels)
     return Layout((Chains.of(cracks, 0, part.rate_factor, 0, np.ones(1), np.zeros(1)),), np.zeros(1), np.ones((1, 1)))
 
 
@@ -148,6 +141,8 @@ def _layout(part: Part, flaw: Any, levels: Levels) -> Layout:
 class Store:
     """What has been laid out for the parts of one case. The layouts that were used longest ago make room."""
 
+    blocks: tuple[Any, ...]
+    """A long spectrum, condensed less and less from level −1 on."""
     _layouts: dict[Any, Layout] = field(default_factory=dict)
     _cracks: WeakValueDictionary[Any, Cracks] = field(default_factory=WeakValueDictionary)
     _pods: dict[Any, Array] = field(default_factory=dict)
@@ -159,14 +154,17 @@ class Store:
         self._inputs.update((id(each), each) for each in inputs if not isinstance(each, float))
         return tuple(float(each) if isinstance(each, float) else id(each) for each in inputs)
 
-    def cracks(self, part: Part, flaw: Any, toughness: Any, levels: Levels) -> Cracks:
-        classes = levels.toughness if is_random(class_toughness(part)) else 0
-        key = *self._key(part.growth, flaw, toughness), is_random(part.rate_factor), levels.flaws, levels.steps, classes
+    def cracks(self, part: Part, flaw: Any, toughness: Any, rates: Any, levels: Levels) -> Cracks:
+        follows = part.growth.follows_rate
+        rates = part.severity * np.atleast_1d(rates) if follows else np.ones(1)
+        levels = levels._replace(rate=0, toughness=levels.toughness * is_random(class_toughness(part)), findings=0)
+        key = self._key(part.growth, flaw, toughness), is_random(part.rate_factor), rates.tobytes(), levels
         with self._lock:
-            return self._cracks.get(key) or self._cracks.setdefault(key, cracks_of(part, flaw, toughness, levels))
+            return self._cracks.get(key) or self._cracks.setdefault(key, cracks_of(part, flaw, toughness, rates, levels))
 
     def layout(self, part: Part, flaw: Any, levels: Levels) -> Layout:
-        key = self._key(part.growth, flaw, part.rate_factor, part.joint if flaw is part.flaw else None), levels
+        joint, severity = part.joint if flaw is part.flaw else None, part.severity * part.growth.follows_rate
+        key = self._key(part.growth, flaw, part.rate_factor, joint), severity, levels
         with self._lock:
             if (layout := self._layouts.pop(key, None)) is None:
                 layout = _layout(part, flaw, levels)
@@ -174,6 +172,10 @@ class Store:
                     del self._layouts[next(iter(self._layouts))]
             self._layouts[key] = layout
         return layout
+
+    def block(self, level: int) -> Any:
+        """What stands for the spectrum; None is the spectrum itself."""
+        return self.blocks[min(level + 1, len(self.blocks) - 1)]
 
     def log_misses(self, method: Inspection) -> Array:
         if (key := self._key(method)) not in self._pods:

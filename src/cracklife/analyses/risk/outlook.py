@@ -15,6 +15,7 @@ from cracklife.analyses.risk.planning import Attempt, Goal, Options, planned
 from cracklife.analyses.risk.study import Study
 from cracklife.analyses.risk.verdicts import Words
 from cracklife.engine.workers import spread
+from cracklife.schema.kinds import Array
 
 FASTER = 1.1
 FLOOR = 1e-3
@@ -50,7 +51,7 @@ class _Assessor:
         return all(any(event.flight == aircraft.flown for event in record) for record in records)
 
     def _status(
-        self, aircraft: Aircraft, standing: History, goal: Goal, attempt: Attempt | None, visits: list[int]
+        self, aircraft: Aircraft, standing: History, goal: Goal, attempt: Attempt | None, visits: Array
     ) -> out.Status:
         above, today, method = goal.first_above(standing), aircraft.flown, self.study.case.planned_method
         if above == today + 1:
@@ -84,7 +85,7 @@ class _Assessor:
                 return settled(start, course, levels, updates=case.findings is not None)
             return History.of(start(levels, 1.0), course, levels, error)
 
-        attempt, visits = None, []
+        attempt, visits = None, np.empty(0)
         if plan and case.planned_method:
             visits = np.setdiff1d(
                 plan.chances_to_inspect(today, end, words.hours_per_flight), [flight for flight, _ in given]

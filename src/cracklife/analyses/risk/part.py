@@ -15,7 +15,7 @@ HARMLESS_TAIL = 5.0
 NEVER = 1e12
 """The age, in flights, at which a crack that has stopped growing reaches its end."""
 AGE, LOG_A, LOG_C, LOG_K, LOG_NET = range(5)
-"""The columns of a path: flights at a rate factor of 1, the sizes, K per load, and net stress per load and yield."""
+"""The columns of a path: flights times the rate factor, the sizes, K per load, and net stress per load and yield."""
 _CLASSES = 16
 
 
@@ -52,6 +52,8 @@ class Levels(NamedTuple):
     toughness: int = 0
     rate: int = 0
     findings: int = 0
+    block: int = 0
+    """Of a long spectrum that is condensed."""
 
 
 class Classes(NamedTuple):
@@ -79,8 +81,8 @@ class Paths(Protocol):
     knots: Array
     """Labels at which the path jumps or kinks."""
 
-    def at(self, labels: Array) -> Array:
-        """An array by label, node and column."""
+    def at(self, labels: Array, rate: float) -> Array:
+        """An array by label, node and column. Its ages are flights times this rate factor."""
 
 
 class Growth(Protocol):
@@ -90,14 +92,12 @@ class Growth(Protocol):
     def follows_toughness(self) -> bool:
         """Whether the path depends on a random toughness."""
 
-    def paths(self, part: "Part", flaw: Any, toughness: Any, levels: Levels) -> Paths:
+    @property
+    def follows_rate(self) -> bool:
+        """Whether a factor on the rate is more than a factor on time: a faster crack outruns its plastic zones."""
+
+    def paths(self, part: "Part", flaw: Any, toughness: Any, rates: Array, levels: Levels) -> Paths:
         """Each of `flaw` and `toughness` is a number, or for one of them the range of its logarithm."""
-
-    def speed(self, rate_factors: Array) -> Array:
-        """How many times as fast as at a rate factor of 1 a crack runs along its path."""
-
-    def life_error(self, rate_factor: float) -> float:
-        """The relative error that `speed` leaves in a life."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -116,6 +116,8 @@ class Part:
     rate_factor: Any
     severity: float
     """Multiplies `rate_factor`."""
+    flights: float
+    """The most that it flies."""
     reach: float
     """The most that any crack ages."""
     weight: float = 1.0

@@ -17,8 +17,9 @@ from cracklife.analyses.risk.layout import Store
 from cracklife.analyses.risk.part import HARMFUL_TAIL, Growth, Part, at_score, is_random
 from cracklife.analyses.risk.peaks import Peaks
 from cracklife.analyses.risk.sections import RiskSimulation
+from cracklife.engine.condensing import condensed
 from cracklife.engine.growth import grow
-from cracklife.engine.model import Model
+from cracklife.engine.model import PARTS, Model
 from cracklife.probability.joint import Joint
 from cracklife.probability.rare_events import Mixture, Search, tail_of
 from cracklife.probability.sampling import replicates
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
 DEFAULT_SAMPLES = 256
 REPLICATES = 8
 _SEARCH_EFFORT = 64
+_TYPICAL_CRACKS, _CONDENSING_TOLERANCE = 160, 5e-3
 _THE_PART = RiskLocation(name="part")
 
 
@@ -39,9 +41,10 @@ def _toughness(case: "Risk") -> Any:
     return next((value for value in given if value is not None), np.inf)
 
 
-def median_model(case: "Risk", values: Mapping[str, Any] | None = None) -> Model:
+def median_model(case: "Risk", values: Mapping[str, Any] | None = None, store: Store | None = None) -> Model:
     """The case's model with each random input at its median, unless it is among `values`."""
-    return Model.of(case.at_medians()).with_values(values or {})
+    model = Model.of(case.at_medians()).with_values(values or {})
+    return model if store is None else replace(model, condensed=store.block(0))
 
 
 def meets_maximum_each_flight(case: "Risk") -> bool:
@@ -60,7 +63,8 @@ def _rate_factor(case: "Risk") -> tuple[Any, float]:
 
 def _peaks(case: "Risk", model: Model | None, factor: float) -> tuple[Peaks | None, float, float]:
     """The random peaks of a flight, the least peak, and the one of the conventional plan."""
-    peak, exceedances = case.flight.peak_stress, case.flight.exceedances
+    peak: Any = case.flight.peak_stress
+    exceedances = case.flight.exceedances
     highest = 0.0 if model is None else float(model.loading.peak)
     least = highest if meets_maximum_each_flight(case) or (peak is None and exceedances is None) else 0.0
     if model is not None and peak == "spectrum":
@@ -73,6 +77,21 @@ def _peaks(case: "Risk", model: Model | None, factor: float) -> tuple[Peaks | No
         least = max(least, factor * (peak or 0.0))
         return None, least, least
     return peaks, least, max(least, peaks.exceeded(0.5))
+
+
+def store_for(case: "Risk") -> Store:
+    """With a long spectrum condensed for the parts that decide a small risk, and for those that inspections find."""
+    if case.curve is not None:
+        return Store((None,))
+    rng = np.random.default_rng(0)
+    inputs = [entry for entry in random_inputs(case) if entry.path.partition(".")[0] in PARTS]
+    cracks = {entry.path: entry.distribution.from_normal(rng.uniform(-3, 3, _TYPICAL_CRACKS)) for entry in inputs}
+    flaws = np.log([at_score(case.crack.a, -2), max(at_score(case.crack.a, 5), 2 * at_score(case.crack.a, 0))])
+    cracks["crack.a"] = np.exp(rng.uniform(flaws[0], flaws[1], _TYPICAL_CRACKS))
+    blocks = [condensed(median_model(case), median_model(case, cracks), _CONDENSING_TOLERANCE).condensed]
+    while blocks[-1] is not None:
+        blocks.append(blocks[-1].finer)
+    return Store(tuple(blocks))
 
 
 def part_of(
@@ -91,9 +110,6 @@ def part_of(
     flaw, severity = case.crack.a if site.a is None else site.a, site.severity * scale
     unsure = case.findings.rate_sigma if case.findings else 0.0
 
-    def rate_at(score: float) -> float:
-        return severity * at_score(rate_factor, score) * math.exp(unsure * score / 2)
-
     growth: Growth
     model = None
     if case.curve is not None:
@@ -102,7 +118,7 @@ def part_of(
         model = median_model(case, {"material.rate_factor": 1.0})
         if site.stress_factor != 1:
             model = model.with_values({"loading": model.loading.with_peak(site.stress_factor * model.loading.peak)})
-        growth = EngineGrowth(model, case.cycles_per_flight, flaw, toughness, (rate_at(-2), rate_at(6)))
+        growth = EngineGrowth(model, case.cycles_per_flight, toughness)
     peaks, least_peak, usual_peak = _peaks(case, model, site.stress_factor)
     return Part(
         growth=growth,
@@ -113,12 +129,13 @@ def part_of(
         usual_peak=usual_peak,
         rate_factor=rate_factor,
         severity=severity,
-        reach=flights * rate_at(HARMFUL_TAIL),
+        flights=flights,
+        reach=flights * severity * at_score(rate_factor, HARMFUL_TAIL) * math.exp(HARMFUL_TAIL / 2 * unsure),
         store=store,
     )
 
 
-def _proposal(case: "Risk", joint: Joint, seed: int) -> Mixture:
+def _proposal(case: "Risk", joint: Joint, seed: int, store: Store) -> Mixture:
     """Where the sampled inputs lie when the life is short: the tail is sought with flaw and toughness random as well,
     which are then left out, since they are integrated."""
     paths = ("crack.a", "material.toughness", "material.plane_strain_toughness")
@@ -126,7 +143,7 @@ def _proposal(case: "Risk", joint: Joint, seed: int) -> Mixture:
 
     def lives(points: Array) -> Array:
         values = joint.values(points[: joint.dimensions]) | integrated.values(points[joint.dimensions :])
-        return grow(median_model(case, values), tolerance=1e-3).cycles
+        return grow(median_model(case, values, store), tolerance=1e-3).cycles
 
     dimensions = joint.dimensions + integrated.dimensions
     search = Search(lives, dimensions, seed, stream=1, effort=_SEARCH_EFFORT)
@@ -139,11 +156,11 @@ def _proposal(case: "Risk", joint: Joint, seed: int) -> Mixture:
     return Mixture.evenly([nominal, in_tail, in_tail])
 
 
-def _samples(case: "Risk", simulation: RiskSimulation) -> Iterator[tuple[int, dict[str, float], float]]:
+def _samples(case: "Risk", simulation: RiskSimulation, store: Store) -> Iterator[tuple[int, dict[str, float], float]]:
     """Each with its replicate and its weight."""
     others = [entry.path for entry in random_inputs(case) if entry.path not in case.sampled_paths]
     joint = joint_of(case, case.correlations, without=others)
-    mixture = _proposal(case, joint, simulation.seed) if simulation.method == "importance-sampling" else None
+    mixture = _proposal(case, joint, simulation.seed, store) if simulation.method == "importance-sampling" else None
     count, sobol = simulation.samples or DEFAULT_SAMPLES, simulation.method != "monte-carlo"
     sets = replicates(joint.dimensions + bool(mixture), count, simulation.seed, fewest=REPLICATES, sobol=sobol)
     for index, replicate in enumerate(sets):
@@ -156,7 +173,7 @@ def _samples(case: "Risk", simulation: RiskSimulation) -> Iterator[tuple[int, di
 def parts_of(case: "Risk", flights: float, store: Store) -> list[Part]:
     if not case.sampled_paths:
         return [part_of(case, flights, store)]
-    samples = list(_samples(case, case.simulation or RiskSimulation()))
+    samples = list(_samples(case, case.simulation or RiskSimulation(), store))
     total = sum(weight for _, _, weight in samples)
     return [
         replace(part_of(case, flights, store, sample=values), weight=weight / total, replicate=replicate)

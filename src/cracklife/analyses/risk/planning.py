@@ -155,7 +155,8 @@ def planned(
 ) -> tuple[Attempt, History]:
     """A plan counts only once `check`, the full calculation for that very plan, finds it within the goal in every
     flight. The history is with the plan if it holds, else without."""
-    allowed, watched = goal.allowed(PROMISED_ERROR * course.slack), ()
+    allowed = goal.allowed(PROMISED_ERROR * course.slack)
+    watched: tuple[int, ...] = ()
     for number in range(_MOST_ROUNDS):
         attempt = Planner(start(levels, 1.0), course, options, goal, allowed, watched).attempt()
         holds = attempt.fails_at is None

@@ -79,7 +79,7 @@ class Cohort(NamedTuple):
             if layout.widths is not None:
                 logs = np.log(parts[kinds[0], :-1].sum(axis=1) + TINY)
                 slopes = slopes + np.clip(np.gradient(logs, layout.scores) * layout.widths, -2, 2)
-            arrays.append((*cracks.table, rows, 1 / part.growth.speed(part.severity * rates), kinds, shares, slopes))
+            arrays.append((*cracks.table, rows, 1 / (part.severity * rates), kinds, shares, slopes))
         return cls(layout, born, parts, tuple(arrays), tuple(chains.shares for chains in layout.chains))
 
     def surveyed(

@@ -7,7 +7,7 @@ and one on all growth rates. Arrays are by the logarithm of the second, then of 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from scipy.special import ndtr, ndtri
 
 from cracklife.analyses.risk.findings import FleetFindings
 from cracklife.analyses.risk.interpolation import interpolate, interpolate_logs
-from cracklife.analyses.risk.layout import along_flaws
+from cracklife.analyses.risk.layout import Layout, along_flaws
 from cracklife.analyses.risk.part import (
     HARMFUL_TAIL,
     HARMLESS_TAIL,
@@ -98,27 +98,31 @@ class Likelihood:
         possible = Tabulated(_log_quantiles(flaw, _SCORES) + findings.scale_sigma * _SCORES, _SCORES)
         self._scatter = Classes.of(rate_factor, level + 1, harm_is_low=False)
         ends = _log_quantiles(rate_factor, np.array([-HARMLESS_TAIL, HARMFUL_TAIL])) + self._log_rates[[0, -1]]
-        self._nodes = np.unique(np.linspace(*ends, _RATE_NODES * 2**level + 1))
+        self._nodes = np.unique(np.linspace(ends[0], ends[1], _RATE_NODES * 2**level + 1))
         rates = Classes(self._nodes, np.exp(self._nodes), np.ones(len(self._nodes)))
         self._levels = (
             Levels(flaws=level + 1, steps=level, toughness=level) if len(parts) == 1 else Levels(level, level - 1)
         )
 
-        self._members = []
-        for part in parts:
-            part = replace(part, flaw=possible, joint=_evenly_in_logs)
-            layout, densities = along_flaws(part, possible, self._levels, rates), []
+        self._parts = [replace(part, flaw=possible, joint=_evenly_in_logs) for part in parts]
+
+        def laid_out(part: Part, severity: float) -> tuple[Layout, list[Array]]:
+            """With the density of the flaws at each crack, by the factor on flaw size."""
+            layout, densities = along_flaws(replace(part, severity=severity), possible, self._levels, rates), []
             for chains in layout.chains:
                 labels = chains.cracks.labels
                 middles = (labels[1:] + labels[:-1]) / 2
                 shares = shares_between(flaw, _open_edges(middles) / np.exp(log_scales)[:, None])
                 densities.append((shares / np.diff([labels[0], *middles, labels[-1]])).T)
-            self._members.append((part, layout, densities))
+            return layout, densities
+
+        self._laid_out = lru_cache(len(parts) + 1)(laid_out)
 
     def of(self, record: Record, severity: float) -> Array:
         """Its logarithm, up to a constant; −inf if nothing could have led to the record."""
         at_nodes: Any = 0.0
-        for part, layout, densities in self._members:
+        for part in self._parts:
+            layout, densities = self._laid_out(part, part.severity * severity if part.growth.follows_rate else 1.0)
             population = Population.new(replace(part, severity=part.severity * severity), self._levels, layout=layout)
             survey = inspected_as(population, record).cohorts[0].surveyed(record[-1].flight, splits=False)
             at_nodes = at_nodes + sum(
@@ -148,7 +152,7 @@ class Posterior:
             self._ranges = [grid[np.clip(span, 0, len(grid) - 1)] for grid, span in zip(grids, spans, strict=True)]
 
     def grids(self, *counts: int) -> list[Array]:
-        return [np.unique(np.linspace(*ends, count)) for ends, count in zip(self._ranges, counts, strict=True)]
+        return [np.unique(np.linspace(ends[0], ends[1], count)) for ends, count in zip(self._ranges, counts, strict=True)]
 
     def weights(self, grids: list[Array], without: Any = 0.0) -> Array:
         """They add up to 1. `without` is the log-likelihood of a record that is to be left out."""

@@ -27,7 +27,7 @@ from cracklife.analyses.risk.history import (
 from cracklife.analyses.risk.layout import Store
 from cracklife.analyses.risk.outlook import FLOOR, faster_growth, fleet_risk
 from cracklife.analyses.risk.part import Levels, at_score
-from cracklife.analyses.risk.parts import DEFAULT_SAMPLES, median_model, part_of
+from cracklife.analyses.risk.parts import DEFAULT_SAMPLES, median_model, part_of, store_for
 from cracklife.analyses.risk.planning import MOST_PLANNED, Attempt, Goal, Options, planned
 from cracklife.analyses.risk.sections import InspectionPlan, RiskSimulation
 from cracklife.analyses.risk.sizes import sizes_in, sizes_of
@@ -44,7 +44,7 @@ _CONFLICT_SIGMAS = 3
 _CUMULATIVE = 3
 
 
-def _asked_flights(case: Risk) -> tuple[int, ...]:
+def _asked_flights(case: Risk, store: Store) -> tuple[int, ...]:
     """Unless they are given: the service life; the fleet's horizon; an interval after the last inspection; or else
     the life from the flaw that one part in a thousand exceeds."""
     if case.ask.flights:
@@ -56,7 +56,7 @@ def _asked_flights(case: Risk) -> tuple[int, ...]:
     if case.schedule:
         before, last = [0, *(flight for flight, _ in case.schedule)][-2:]
         return (2 * last - before,)
-    part = part_of(case, 1, Store())
+    part = part_of(case, 1, store)
     life = median_life(part, at_score(part.flaw, _LARGE_FLAW_SCORE))
     return (max(_FLIGHTS_IF_ENDLESS if math.isinf(life) else min(math.ceil(life), MAX_FLIGHTS), case.today + 1),)
 
@@ -114,9 +114,9 @@ def _customary(
         interval=interval,
         after_flights=flights or (),
         after_hours=words.all_hours(flights or ()),
-        highest_sfpof=flown and goal.highest(flown),
+        highest_sfpof=goal.highest(flown) if flown else None,
         holds=flown is not None and goal.first_above(flown) is None,
-        curve=flown and _curve(flown),
+        curve=_curve(flown) if flown else None,
     )
 
 
@@ -226,10 +226,11 @@ def _inspections(history: History, words: Words) -> Iterator[out.InspectionRow]:
 
 
 def solve(case: Risk) -> out.RiskAnswer:
-    asked, plan, words = _asked_flights(case), case.plan, _words(case)
+    store = store_for(case)
+    asked, plan, words = _asked_flights(case, store), case.plan, _words(case)
     service = (case.flights(plan.service_flights),) if plan else ()
     end = max(*asked, *service, case.today + 1)
-    study = Study(case, _longest_service(case, end))
+    study = Study(case, _longest_service(case, end), store)
     is_sampled, goal = len(study.parts) > 1, Goal(case.limit, *service or (end,), plan.margin if plan else 0.0)
     coarse = -1 - (len(study.parts) > 4 * DEFAULT_SAMPLES) if is_sampled else 0
     levels, floor = Levels(flaws=coarse, steps=coarse), max(FLOOR * case.limit * bool(plan), SMALLEST_RISK)
@@ -250,7 +251,7 @@ def solve(case: Risk) -> out.RiskAnswer:
     if case.findings:
         extras["update"] = _update(study, history, course, warnings)
     if case.fleet:
-        extras["fleet"] = fleet = fleet_risk(study, words, Levels(findings=history.levels.findings))
+        extras["fleet"] = fleet = fleet_risk(study, words, Levels(findings=history.levels.findings, block=history.levels.block))
         error = max(error, *(each.relative_error or 0.0 for each in fleet.aircraft))
         decision = words.of_fleet(sorted(fleet.aircraft, key=lambda each: each.rank), fleet.horizon)
     if is_sampled:
@@ -262,7 +263,7 @@ def solve(case: Risk) -> out.RiskAnswer:
     return out.RiskAnswer(
         decision=decision,
         relative_error=error,
-        model=None if case.curve else summary_of(median_model(case)),
+        model=None if case.curve else summary_of(replace(median_model(case), condensed=store.block(history.levels.block))),
         limit=case.limit,
         hours_per_flight=words.hours_per_flight,
         time_unit="hours" if words.in_hours else "flights",

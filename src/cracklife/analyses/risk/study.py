@@ -26,9 +26,9 @@ _THE_PART = -1
 
 
 class Study:
-    def __init__(self, case: Risk, flights: float) -> None:
+    def __init__(self, case: Risk, flights: float, store: Store) -> None:
         """`flights` is the most that a part of severity 1 flies."""
-        self.case, self.store, self.surprises = case, Store(), set[str]()
+        self.case, self.store, self.surprises = case, store, set[str]()
         fleet, findings, hours = case.fleet, case.findings, case.hours_per_flight
         self.aircraft = fleet.aircraft(case.methods, hours) if fleet else []
         self.sites = fleet.sites if fleet else ()
@@ -78,7 +78,7 @@ class Study:
             "findings",
             local=True,
         )
-        return Posterior(findings, sum(each), level)
+        return Posterior(findings, np.asarray(sum(each)), level)
 
     def posterior(self, level: int) -> Posterior:
         with self._lock:
@@ -134,7 +134,7 @@ class Study:
         (cohort,), logs = population.cohorts, np.linspace(-21, 10, 6001)
         above = np.zeros(len(logs))
         for chains, found in zip(cohort.layout.chains, cohort.surveyed(last, splits=False).by_crack, strict=True):
-            labels, shares = chains.cracks.labels, np.bincount(chains.rows.ravel(), found.ravel())
+            labels, shares = chains.cracks.labels, np.bincount(chains.rows.ravel() % len(chains.cracks.labels), found.ravel())
             above += np.interp(logs, (labels[1:] + labels[:-1]) / 2, np.cumsum(shares[::-1])[-2::-1], shares.sum(), 0.0)
         return Tabulated.of(logs, np.maximum(-np.diff(above, prepend=above[0], append=0), 0))
 

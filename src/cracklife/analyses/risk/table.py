@@ -8,12 +8,11 @@ import numpy as np
 from scipy.special import logit, ndtr
 
 from cracklife.analyses.risk.interpolation import evenly
+from cracklife.analyses.risk.kernel import MOST_CHANCE, WEAKNESS, WORST_WEAKNESS
 from cracklife.analyses.risk.part import (
     AGE,
     HARMFUL_TAIL,
     HARMLESS_TAIL,
-    LOG_A,
-    LOG_C,
     LOG_K,
     LOG_NET,
     NEVER,
@@ -49,9 +48,9 @@ class CrackTable(NamedTuple):
     one number, ln of that peak over the strength. The most chance bounds the chance of failure in any flight so far."""
     ends: Array
     """By crack: the age at which the part fails whatever its toughness and its peaks."""
-    hazard: Array
+    hazard: Any
     """log2, by class of toughness; empty where the peak is not random."""
-    mean_hazard: Array
+    mean_hazard: Any
     """log2 of its mean over the flights so far."""
     classes: Array
     """The weight of each class, the weight of those below, and one over its weight."""
@@ -78,7 +77,8 @@ class Cracks:
 
     @property
     def rows(self) -> Any:
-        return np.pad(np.arange(len(self.labels)), 1, mode="edge")
+        """By rate factor, and by the edge of each cell."""
+        return np.pad(np.arange(len(self.lives)).reshape(-1, len(self.labels)), ((0, 0), (1, 1)), mode="edge")
 
     def cells(self, halves: Array) -> tuple[Array, Array]:
         return cells_of(halves, np.pad(self.halfway, 1, constant_values=0.5))
@@ -103,6 +103,8 @@ def _log_usage(paths: Array, load: float, toughness: float) -> Array:
 
 def _lives(paths: Array, load: float, toughness: float) -> Array:
     """The age at which this load first breaks the part, or else at the end of each path."""
+    if not load:
+        return paths[:, -1, AGE].copy()
     usage, rows = _log_usage(paths, load, toughness), np.arange(len(paths))
     after = (usage >= 0).argmax(axis=1)
     before = np.maximum(after - 1, 0)
@@ -128,15 +130,15 @@ def _first_labels(distribution: Any, level: int, *, harm_is_low: bool) -> Array:
     return np.unique(labels)
 
 
-def _labels(part: Part, paths: Paths, labels: Array, level: int) -> tuple[Array, Array]:
+def _labels(part: Part, paths: Paths, labels: Array, rate: float, level: int) -> tuple[Array, Array]:
     """More labels where the life kinks or jumps, as at a threshold; and `Cracks.halfway`."""
     knots = paths.knots[(labels[0] < paths.knots) & (paths.knots < labels[-1])]
     labels = np.unique(np.clip(np.append(labels, knots if len(knots) <= _MOST_KNOTS else []), *paths.bounds))
-    lives, middles = _ends(part, paths.at(labels)), np.full(len(labels) - 1, np.nan)
+    lives, middles = _ends(part, paths.at(labels, rate)), np.full(len(labels) - 1, np.nan)
     while True:
         centres, is_new = (labels[1:] + labels[:-1]) / 2, np.isnan(middles)
         if is_new.any():
-            middles[is_new] = _ends(part, paths.at(centres[is_new]))
+            middles[is_new] = _ends(part, paths.at(centres[is_new], rate))
         changes = np.abs(np.diff(lives)) > 1e-7 * lives[1:] + 1e-9
         halfway = np.divide(middles - lives[:-1], np.diff(lives), where=changes, out=np.full(len(middles), 0.5))
         matters = np.minimum(lives[1:], lives[:-1]) < part.reach
@@ -149,7 +151,7 @@ def _labels(part: Part, paths: Paths, labels: Array, level: int) -> tuple[Array,
 
 
 @kernel
-def _hazards(paths: Array, toughnesses: Array, weights: Array, loads: Array, log2_hazards: Array) -> tuple[Array, ...]:
+def _hazards(paths: Array, toughnesses: Array, weights: Array, loads: Array, log2_hazards: Array) -> tuple[Any, ...]:
     """`CrackTable.hazard`, `CrackTable.mean_hazard`, and the chance of failure over all classes."""
     rows, nodes, count = len(paths), paths.shape[1], len(weights)
     hazard, mean = np.empty((rows, nodes, count), np.float32), np.empty((rows, nodes, count), np.float32)
@@ -180,7 +182,7 @@ def _hazards(paths: Array, toughnesses: Array, weights: Array, loads: Array, log
 
 
 def _table(part: Part, paths: Array, level: int) -> CrackTable:
-    toughness, ages, ends = class_toughness(part), np.ascontiguousarray(paths[..., AGE]), _ends(part, paths)
+    toughness, ages, ends = class_toughness(part), paths[..., AGE].copy(), _ends(part, paths)
     _, values, weights = Classes.of(toughness, level, harm_is_low=True)
     hazard = mean_hazard = np.empty((0, 0, 0), np.float32)
     chance: Any = 0.0
@@ -193,32 +195,36 @@ def _table(part: Part, paths: Array, level: int) -> CrackTable:
         weakness = _log_usage(paths, part.least_peak, toughness)
     worst = np.maximum.accumulate(weakness, axis=1)
     most_chance = np.minimum(np.maximum.accumulate(chance + (ages >= ends[:, None]), axis=1), 1)
-    marks = np.stack([paths[..., LOG_A], paths[..., LOG_C], weakness, worst, most_chance], axis=-1)
+    # In place of the paths, since a large table takes longer to allocate than to fill.
+    marks = paths
+    marks[..., WEAKNESS], marks[..., WORST_WEAKNESS], marks[..., MOST_CHANCE] = weakness, worst, most_chance
     classes = np.array([weights, np.cumsum(np.append(0, weights[:-1])), 1 / weights])
     recovers = not is_random(toughness) and bool(np.any((worst >= 0) & (weakness < 0)))
     return CrackTable(ages, marks, ends, hazard, mean_hazard, classes, recovers)
 
 
-def cracks_of(part: Part, flaw: Any, toughness: Any, levels: Levels) -> Cracks:
-    """One row for each of many flaws, or of many toughnesses; or one alone where both are numbers."""
+def cracks_of(part: Part, flaw: Any, toughness: Any, rates: Array, levels: Levels) -> Cracks:
+    """For each rate factor: one row for each of many flaws, or of many toughnesses; or one where both are numbers."""
     if is_random(flaw) or is_random(toughness):
         labels = _first_labels(flaw if is_random(flaw) else toughness, levels.flaws, harm_is_low=not is_random(flaw))
         ranges = [(labels[0], labels[-1]) if is_random(value) else value for value in (flaw, toughness)]
-        paths = part.growth.paths(part, ranges[0], ranges[1], levels)
-        labels, halfway = _labels(part, paths, labels, levels.flaws)
+        paths = part.growth.paths(part, ranges[0], ranges[1], rates, levels)
+        labels, halfway = _labels(part, paths, labels, float(np.median(rates)), levels.flaws)
     else:
         finer = 1 if is_random(part.rate_factor) else _FINER_ALONE
-        paths = part.growth.paths(part, flaw, toughness, levels._replace(steps=levels.steps + finer))
+        paths = part.growth.paths(part, flaw, toughness, rates, levels._replace(steps=levels.steps + finer))
         labels, halfway = np.array([math.log(flaw)]), np.empty(0)
-    nodes = np.ascontiguousarray(paths.at(labels))
-    lives = _lives(nodes, part.usual_peak, at_score(part.toughness, 0))
+    usual = paths.at(labels, float(np.median(rates)))
+    nodes, median = np.empty((len(rates), *usual.shape)), at_score(part.toughness, 0)
+    for index, rate in enumerate(rates):
+        nodes[index] = usual if len(rates) == 1 else paths.at(labels, rate)
+    nodes, lives = nodes.reshape(-1, *usual.shape[1:]), np.tile(_lives(usual, part.usual_peak, median), len(rates))
     return Cracks(_table(part, nodes, levels.toughness), labels, halfway, lives)
 
 
 def median_life(part: Part, flaw: float) -> float:
     """The flights from a flaw to failure, with the median toughness, peak and rate factor."""
-    toughness = at_score(part.toughness, 0)
-    paths = part.growth.paths(part, flaw, toughness, Levels(steps=_FINER_ALONE))
-    (life,) = _lives(paths.at(np.array([math.log(flaw)])), part.usual_peak, toughness)
-    speed = float(part.growth.speed(np.array([part.severity * at_score(part.rate_factor, 0)]))[0])
-    return math.inf if life >= NEVER else life / speed
+    toughness, rate = at_score(part.toughness, 0), part.severity * at_score(part.rate_factor, 0)
+    paths = part.growth.paths(part, flaw, toughness, np.array([rate if part.growth.follows_rate else 1.0]), Levels(steps=_FINER_ALONE))
+    (life,) = _lives(paths.at(np.array([math.log(flaw)]), rate), part.usual_peak, toughness)
+    return math.inf if life >= NEVER else life / rate

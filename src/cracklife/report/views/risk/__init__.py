@@ -6,6 +6,7 @@ import numpy as np
 
 from cracklife.analyses.risk.answer import FasterGrowth, FleetRisk, PlanFound, RiskAnswer, Update
 from cracklife.report.view import Fact, Series, Sheet, Snippet, View
+from cracklife.report.views.mechanics import mechanics_of
 from cracklife.report.views.risk.charts import charts
 from cracklife.report.views.risk.sheets import sheets
 from cracklife.report.views.risk.timing import Timing
@@ -118,6 +119,7 @@ def view(answer: RiskAnswer) -> View:
     summary = Sheet("part", "For comparison: one part of severity 1, from new", columns, shown="report")
 
     method = [*_METHOD, *[_UPDATE_METHOD] * bool(answer.update), *[_FLEET_METHOD] * bool(answer.fleet)]
+    method += mechanics_of(answer.model) if answer.model else ()
     if answer.samples:
         method.append(
             f"The other random inputs were sampled ({answer.method}, {answer.samples} samples, seed {answer.seed})."

@@ -55,7 +55,7 @@ def _fleet_sheets(fleet: FleetRisk, timing: Timing) -> Iterator[Sheet]:
         if actions[0].plan:
             planned = [timing.listed(each.plan.after_flights if each.plan else ()) for each in actions]
             columns.append(Series(f"Inspect after {timing.dimension.unit}", planned))
-        first = [each.faster_growth and each.faster_growth.first_above_limit for each in actions]
+        first = [each.faster_growth.first_above_limit if each.faster_growth else None for each in actions]
         cells = ["holds" if flight is None else f"above from {timing.span(flight)}" for flight in first]
         yield Sheet("actions", "What to do", [*columns, Series("With growth 10% faster", cells)])
 
