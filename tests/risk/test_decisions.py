@@ -222,7 +222,7 @@ def test_exceedances_that_fall_exponentially_are_a_gumbel_peak():
 def test_peaks_from_the_spectrum_come_as_often_as_it_has_them(stress, exceedances):
     loading = {"type": "cycles", "data": {"max [MPa]": [60, 100, 140], "min [MPa]": [0] * 3, "count": [990, 8, 2]}}
     changes = {
-        "crack.a": f"{critical_size(35) * (100.1 / stress) ** 2} mm",
+        "crack.a": f"{critical_size(35) * (100.01 / stress) ** 2} mm",
         "material.rate_factor": 1e-6,
         "ask.flights": [3],
     }
@@ -247,4 +247,4 @@ def test_a_crack_measured_late_in_life_is_resolved():
     for flight in range(900, 1026):
         chance = stats.gumbel_r(120, 5).sf(toughness / k_per_stress(grown(flaws, 1000 * flight)))
         sfpof[flight], weights = (weights * chance).sum() / weights.sum(), weights * (1 - chance)
-    assert [row.sfpof for row in result.rows] == pytest.approx([sfpof[1010], sfpof[1025]], rel=result.relative_error)
+    assert [row.sfpof for row in result.rows] == pytest.approx([sfpof[1010], sfpof[1025]], rel=0.01)

@@ -80,7 +80,9 @@ def _block_cautions(case: Risk, part: Part, end: int) -> Iterator[str]:
         return
     flaws = np.unique([at_score(part.flaw, score) for score in (0, 2, 4)])
     rates = part.severity * np.array([[at_score(part.rate_factor, score)] for score in (0, 2)])
-    model = median_model(case, {"crack.a": np.tile(flaws, 2), "material.rate_factor": np.repeat(rates, len(flaws))}, part.store)
+    model = median_model(
+        case, {"crack.a": np.tile(flaws, 2), "material.rate_factor": np.repeat(rates, len(flaws))}, part.store
+    )
     usual = replace(part, usual_peak=float(model.loading.peak), rate_factor=1.0)
     averaged = np.array([median_life(replace(usual, severity=rate), flaw) for rate in rates.ravel() for flaw in flaws])
     own = grow(model).cycles / case.cycles_per_flight

@@ -1,4 +1,4 @@
-"""The conventional damage-tolerance plan: half the life from a 1.27 mm flaw, then half that from the detectable size."""
+"""The conventional damage-tolerance plan: half the life from a 1.27 mm flaw, then from the detectable size."""
 
 import math
 from typing import Any

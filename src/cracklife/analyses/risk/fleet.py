@@ -71,8 +71,8 @@ class FleetRecords(Tabular):
     """What has been done to each aircraft, one row for each event.
 
     The columns are `aircraft`, `flights` (or `hours`) and `outcome`: "clear", "cracked" (and left in place),
-    "repaired", "replaced", "retired" or "not inspected". Optional are `location` (empty or "all": every one), `item` (which of a
-    location's `count`), `method` (the `name` of an inspection) and the measured size `a`.
+    "repaired", "replaced", "retired" or "not inspected". Optional are `location` (empty or "all": every one), `item`
+    (which of a location's `count`), `method` (the `name` of an inspection) and the measured size `a`.
     """
 
     sizing_sigma: SizingSigma = 0.1
@@ -212,8 +212,8 @@ def _method_of(row: Row, methods: Sequence[Inspection]) -> Inspection:
 
 
 def _records(site: RiskLocation, rows: list[tuple[Row, Method | None]]) -> tuple[tuple[Record, int], ...]:
-    """A row without an `item` is about all parts of the location: its crack was in the first, and the others were clear.
-    A row with one is about that part alone."""
+    """A row without an `item` is about all parts of the location: its crack was in the first, and the others
+    were clear. A row with one is about that part alone."""
     rows = [(row, method) for row, method in rows if row.location in ("", site.name) and row.outcome != "not inspected"]
 
     def record_of(item: int) -> Record:

@@ -48,7 +48,13 @@ class EngineGrowth:
         if len(rates) > 2:
             rates = np.exp(step * np.arange(math.floor(np.log(rates.min()) / step), np.log(rates.max()) / step + 1))
         if isinstance(toughness, tuple):
-            return ManyCurves(part, lambda labels, rate: self._grown(part, flaw, np.exp(labels), rate, block), toughness, rates, levels)
+            return ManyCurves(
+                part,
+                lambda labels, rate: self._grown(part, flaw, np.exp(labels), rate, block),
+                toughness,
+                rates,
+                levels,
+            )
         bounds = flaw if isinstance(flaw, tuple) else (math.log(flaw),) * 2
         geometry = self.model.geometry
         if not geometry.part_through and not self.follows_rate:
@@ -57,7 +63,9 @@ class EngineGrowth:
             # A larger flaw can lie beyond an arrest, or beyond a peak of K that ended the first one's growth.
             if not first.is_endless and len(nodes) > 1 and (geometry.k_only_rises or nodes[-1, LOG_A] >= bounds[1]):
                 return self._one_curve(part, nodes, toughness, levels)
-        return ManyCurves(part, lambda labels, rate: self._grown(part, np.exp(labels), toughness, rate, block), bounds, rates, levels)
+        return ManyCurves(
+            part, lambda labels, rate: self._grown(part, np.exp(labels), toughness, rate, block), bounds, rates, levels
+        )
 
     def _one_curve(self, part: Part, nodes: Array, toughness: float, levels: Levels) -> OneCurve:
         low, high = nodes[[0, -1], LOG_A]
@@ -67,7 +75,9 @@ class EngineGrowth:
             np.linspace(low, high, 2 + int((high - low) / _DENSE_STEP * 2 ** max(levels.steps - 3, 0))), knots
         )
         ages = resampled(nodes, sizes)[:, AGE]
-        curve = self._nodes(ages, np.exp(sizes), np.exp(sizes), np.ones(len(sizes), bool), np.full(len(sizes), toughness))
+        curve = self._nodes(
+            ages, np.exp(sizes), np.exp(sizes), np.ones(len(sizes), bool), np.full(len(sizes), toughness)
+        )
         return OneCurve(part, curve, np.searchsorted(sizes, knots), low, levels.steps)
 
     def _material(self, toughness: Any) -> Material:

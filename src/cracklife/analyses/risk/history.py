@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -27,11 +27,12 @@ ROUGH = 5.0
 # by luck, so a straight line must come near it as well.
 _BETWEEN_FLIGHTS, _MOST_BEND = 0.002, 0.15
 # An allowance for what no level refines: the engine's curves, and integrals that stand for sums over flights.
-_UNREFINED = 0.0015
-_FINEST = Levels(flaws=4, steps=4, toughness=5, rate=5, findings=3, block=1)
-_MOST_LEVELS_ADDED, _LARGEST_TABLES = 8, 8e7
+_UNREFINED = 0.001
+_TOLERANCE = PROMISED_ERROR - _BETWEEN_FLIGHTS - _UNREFINED
+_FINEST = Levels(flaws=4, steps=4, toughness=5, rate=4, findings=3, block=1)
+_MOST_LEVELS_ADDED, _LEAST_GAIN, _LARGEST_TABLES = 8, 0.8, 8e7
 _GOLDEN = (math.sqrt(5) - 1) / 2
-_COMPARED, _SPOT_CHECKS, _MOST_FLIGHTS_IN_FULL = 40, 24, 50_000
+_COMPARED, _SPOT_CHECKS, _MOST_FLIGHTS_IN_FULL = 48, 24, 100_000
 
 
 def cumulative_of(sfpof: Array) -> Array:
@@ -83,12 +84,11 @@ class History:
     @classmethod
     def of(cls, start: Group, course: "Course", levels: Levels, error: float = 0.0) -> "History":
         stages = start.stages(course.schedule)
-        ends = [min(flight, course.end) for flight, _ in course.schedule] + [course.end]
         stretches = [
             _filled(stage, stage.probes(end, course.asked), course.slack, course.floor)
             if stage.since < end
             else np.empty(0, int)
-            for stage, end in zip(stages, ends, strict=True)
+            for stage, end in zip(stages, course.ends, strict=True)
         ]
         return cls(stages, course.schedule, stretches, levels, error)
 
@@ -149,6 +149,11 @@ class Course:
     """In other flights a smaller risk is judged as if it were this large."""
     slack: float = 1.0
 
+    @property
+    def ends(self) -> list[int]:
+        """Of each stage."""
+        return [*(min(flight, self.end) for flight, _ in self.schedule), self.end]
+
     def with_inspections(self, flights: Sequence[int], method: Inspection) -> "Course":
         schedule = sorted([*self.schedule, *((flight, method) for flight in flights)], key=lambda pair: pair[0])
         return replace(self, schedule=tuple(schedule))
@@ -158,19 +163,14 @@ Start = Callable[[Levels, float], Group]
 """The parts as they stand today, at these levels and with their growth faster by a factor."""
 
 
-def _thinned(flights: Any, count: int) -> Any:
-    return flights[np.unique(np.linspace(0, len(flights) - 1, min(count, len(flights))).round().astype(int))]
-
-
-def _difference(history: History, course: Course, one: Group, other: Group) -> float:
-    """The largest relative one, in some of the flights of each stage and in what the inspections find."""
-    worst, peak = 0.0, history.today + 1 + int(history.risks[:, IN_SERVICE].argmax())
-    count = max(_COMPARED // len(history.stages), 6)
-    for ours, theirs, at in zip(
-        one.stages(course.schedule), other.stages(course.schedule), history.stretches, strict=True
-    ):
-        if at.size:
-            flights = np.union1d(_thinned(at, count), np.intersect1d(at, [peak, *course.asked]))
+def _difference(course: Course, one: Group, other: Group) -> float:
+    """The largest relative one, in what the inspections find and in flights spread over each stage."""
+    worst, count = 0.0, max(_COMPARED // (len(course.schedule) + 1), 6)
+    for ours, theirs, end in zip(one.stages(course.schedule), other.stages(course.schedule), course.ends, strict=True):
+        if ours.since < end:
+            early = ours.since + 8 ** np.arange(1 + int(math.log(end - ours.since, 8)))
+            flights = np.union1d(np.linspace(ours.since + 1, end, count).round(), early).astype(int)
+            flights = np.union1d(flights, [flight for flight in course.asked if ours.since < flight <= end]).astype(int)
             floors = np.where(np.isin(flights, course.asked), SMALLEST_RISK, course.floor)[:, None]
             # Where the verdict is what matters, Lincoln's form is only set beside the answer.
             floors = np.maximum(floors, [0, 0, 1e9 * (course.floor > SMALLEST_RISK and ours.counts is None)])
@@ -205,38 +205,53 @@ def _spot_checked(stage: Group, flights: Any, course: Course, count: int) -> tup
         if (miss := (misses * stage.is_covered(tried)).max()) <= tolerance and len(flights) < max(len(others) / 8, 100):
             return flights, max(miss, tolerance / 2)
         flights = _filled(stage, np.union1d(flights, tried), course.slack, course.floor)
-    can_afford = len(others) * len(stage.members) <= _MOST_FLIGHTS_IN_FULL
+    chains = sum(
+        len(each.rows) for member in stage.members for cohort in member.cohorts for each in cohort.layout.chains
+    )
+    can_afford = len(others) * chains <= _MOST_FLIGHTS_IN_FULL
     return (np.union1d(flights, others), 0.0) if can_afford else (flights, miss)
 
 
-def settled(start: Start, course: Course, levels: Levels, *, updates: bool = False) -> History:
-    """The error is twice the sum, over the axes, of the largest change that halving that axis's step makes. That
-    bounds an error which only halves with the step; most fall to a quarter or less."""
-    group = start(levels, 1.0)
-    history, added = History.of(group, course, levels), 0
+def _error_along(axis: str, start: Start, course: Course, group: Group, levels: Levels) -> float:
+    """Twice the change that halving the step makes bounds an error that only halves with it; most fall to a quarter."""
+    if axis != "block":
+        return 2 * _difference(course, group, start(_finer(levels, axis), 1.0))
+    if group.members[0].part.store.block(levels.block) is None:
+        return 0.0
+    # The next block would be slow. Each has four times the cycles of the last, and about a third of its error.
+    return _difference(course, group, start(levels._replace(block=levels.block - 1), 1.0)) / 2
 
-    def error_along(axis: str) -> float:
-        if axis == "block":
-            # The next block would be slow. Each has four times the cycles of the last, and at most a third of its error.
-            has_block = group.members[0].part.store.block(levels.block) is not None
-            return has_block and _difference(history, course, group, start(levels._replace(block=levels.block - 1), 1.0)) / 2
-        return 2 * _difference(history, course, group, start(_finer(levels, axis), 1.0))
 
-    axes = _axes(group, updates)
-    errors = dict(zip(axes, spread(error_along, axes, "error estimate", local=True), strict=True))
-    while (
-        error := sum(errors.values())
-    ) > PROMISED_ERROR * course.slack - _UNREFINED - _BETWEEN_FLIGHTS * course.slack:
-        size = max(cohort.layout.bytes for member in group.members for cohort in member.cohorts)
-        refinable = [axis for axis in errors if getattr(levels, axis) < getattr(_FINEST, axis)]
-        worst = max(refinable, key=errors.__getitem__, default=None)
-        if worst is None or errors[worst] < error / 6 or added == _MOST_LEVELS_ADDED or size > _LARGEST_TABLES:
+def _refined(start: Start, course: Course, levels: Levels, errors: dict[str, float]) -> tuple[Levels, dict[str, float]]:
+    """Halve the step of the worst axis until the errors are small, or that no longer helps."""
+    # The noise in the lives from a condensed block does not fall with closer curves.
+    errors, done = dict(errors), {"flaws"} if errors.get("block") and levels.block < _FINEST.block else set()
+    for _ in range(_MOST_LEVELS_ADDED):
+        refinable = [axis for axis in errors if axis not in done and getattr(levels, axis) < getattr(_FINEST, axis)]
+        worst, total = max(refinable, key=errors.__getitem__, default=""), sum(errors.values())
+        if total <= _TOLERANCE * course.slack or errors.get(worst, 0.0) < total / 3:
             break
-        levels, added = _finer(levels, worst), added + 1
+        levels = _finer(levels, worst)
         group = start(levels, 1.0)
-        errors[worst] = error_along(worst)
-    if added:
-        history = History.of(group, course, levels)
+        before, errors[worst] = errors[worst], _error_along(worst, start, course, group, levels)
+        if max(cohort.layout.bytes for member in group.members for cohort in member.cohorts) > _LARGEST_TABLES:
+            done |= {"flaws", "steps", "toughness"}
+        if _LEAST_GAIN * before < errors[worst] < ROUGH * PROMISED_ERROR:
+            done.add(worst)
+    return levels, errors
+
+
+def settled(start: Start, course: Course, levels: Levels, *, updates: bool = False) -> History:
+    """Refined until its error is small. With `updates`, the parts depend on findings."""
+    start, errors = lru_cache(3)(start), dict[str, float]()
+    axes = _axes(start(levels, 1.0), updates)
+    # Too few classes of rate make steps in the risk, which any other change would move. So they come first.
+    for some in [axis for axis in axes if axis == "rate"], [axis for axis in axes if axis != "rate"]:
+        along = partial(_error_along, start=start, course=course, group=start(levels, 1.0), levels=levels)
+        errors |= dict(zip(some, spread(along, some, "error estimate", local=True), strict=True))
+        levels, errors = _refined(start, course, levels, errors)
+    course = replace(course, slack=max(course.slack, min(errors.get("rate", 0) / _BETWEEN_FLIGHTS / 2, ROUGH)))
+    history = History.of(start(levels, 1.0), course, levels)
     count, stages = _SPOT_CHECKS // min(len(history.stages), 4), zip(history.stages, history.stretches, strict=True)
     stretches, misses = zip(*(_spot_checked(stage, at, course, count) for stage, at in stages), strict=True)
-    return replace(history, stretches=list(stretches), error=error + max(misses) + _UNREFINED)
+    return replace(history, stretches=list(stretches), error=sum(errors.values()) + max(misses) + _UNREFINED)

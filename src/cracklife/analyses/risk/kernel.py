@@ -28,7 +28,7 @@ _AHEAD = 1e-11
 _MOST_CHANGE, _MOST_BEND, _MOST_SKEW, _SMALLEST_PIECE = 1.5, 0.1, 0.02, 2.0**-14
 # An integral stands for the sum over flights where a step of the table lasts this many of them.
 _GENTLE_FLIGHTS, _MOST_SUMMED = 4.0, 16
-_SPARE_POINTS = 4000
+_SPARE_POINTS, _LARGEST_BLURRED = 4000, 5.0
 Cell = tuple[int, int, float, float]
 """The rows of its two cracks, and the flights that each takes for one flight of its row."""
 
@@ -75,24 +75,42 @@ def _is_abrupt(ages: Array, cell: Cell, node: int) -> bool:
 
 
 @formula
+def _log_miss(pods: Array, size: float, row: int) -> tuple[float, int]:
+    while pods[row, 0] > size:
+        row -= 1
+    while pods[row + 1, 0] < size:
+        row += 1
+    return pods[row, 1] + (size - pods[row, 0]) * pods[row, 2], row
+
+
+@formula
 def _log_weights(
-    ages: Array, marks: Array, looks: Array, pods: Array, guesses: Any, cell: Cell, at: float, splits: bool
-) -> tuple[float, float]:
-    """ln of the chance of the outcomes so far; and where the last inspection `splits` the cracks, of a miss there."""
+    ages: Array, marks: Array, looks: Array, pods: Array, guesses: Any,
+    cell: Cell, at: float, blur: tuple[int, float], splits: bool,
+) -> tuple[float, float]:  # fmt: skip
+    """ln of the chance of the outcomes so far; and where the last inspection `splits` the cracks, of a miss there.
+
+    The size jumps where a crack breaks through. A class of rate stands for its neighbours too, of which some had broken
+    through and some not; `blur` is that node and the share of the flights by which they differ."""
     total = last = 0.0
+    node, left, right = blur[0], (1 - at) * cell[2], at * cell[3]
+    through = left * ages[cell[0], node] + right * ages[cell[1], node]
+    reach = blur[1] * (left * ages[cell[0], -2] + right * ages[cell[1], -2] - through) if through > 0 else 0.0
     for look in range(len(looks)):
-        step, along, _ = _locate(ages, cell, at, looks[look, FLIGHT], guesses[look, 0])
-        size, row = _read(marks, cell, at, step, along, int(looks[look, MEASURE])), guesses[look, 1]
-        while pods[row, 0] > size:
-            row -= 1
-        while pods[row + 1, 0] < size:
-            row += 1
+        flight, measure = looks[look, FLIGHT], int(looks[look, MEASURE])
+        step, along, _ = _locate(ages, cell, at, flight, guesses[look, 0])
+        size, total = _read(marks, cell, at, step, along, measure), total + last
+        last, row = _log_miss(pods, size, guesses[look, 1])
         guesses[look, 0], guesses[look, 1] = step, row
-        total += last
-        last = pods[row, 1] + (size - pods[row, 0]) * pods[row, 2]
         if looks[look, IS_FOUND]:
             error = (size - looks[look, LOG_MEASURED]) * looks[look, PER_SIGMA]
             last = math.log(1e-30 - math.expm1(smaller(last, 0.0))) - error * error / 2
+        elif abs(flight - through) < reach:
+            before = _log_miss(pods, _read(marks, cell, at, node - 1, 0.0, measure), row)[0]
+            jump = _log_miss(pods, _read(marks, cell, at, node - 1, 1.0, measure), row)[0] - before
+            if abs(jump) < _LARGEST_BLURRED:
+                share = (flight - through + reach) / (2 * reach)
+                last = smaller(last + math.log(1 + share * math.expm1(jump)) - (jump if step >= node else 0.0), 0.0)
     return (total, last) if splits else (total + last, 0.0)
 
 
@@ -107,14 +125,15 @@ def _is_rough(first: float, second: float, third: float, fourth: float, slant: f
 @_leaf
 def _points(
     ages: Array, marks: Array, ends: Array, looks: Array, pods: Array, guesses: Any,
-    cell: Cell, slope: float, flight: float, least: float, cuts: bool, splits: bool, points: Array,
+    cell: Cell, blur: tuple[int, float], slope: float, flight: float,
+    least: float, cuts: bool, splits: bool, points: Array,
 ) -> int:  # fmt: skip
     """Fill `points` with Gauss points of the cell: place, share of the cell, ln of the last miss, and the two ends
     of the stretch that each stands for. The density rises by exp(`slope`) across the cell."""
     low, high, low_pace, high_pace = cell
     scale, floor = (slope / math.expm1(slope) if abs(slope) > 1e-9 else 1.0), math.log(least)
     count, at, width, room = 0, 0.0, 1.0, len(points) - 8 * ages.shape[1]
-    first, first_miss = _log_weights(ages, marks, looks, pods, guesses, cell, at, splits)
+    first, first_miss = _log_weights(ages, marks, looks, pods, guesses, cell, at, blur, splits)
     while at < 1:
         stop = 1.0
         for back in range(2):
@@ -131,9 +150,9 @@ def _points(
             until = smaller(at + width, stop)
             piece = until - at
             near, far = at + _GAUSS * piece, until - _GAUSS * piece
-            second, second_miss = _log_weights(ages, marks, looks, pods, guesses, cell, near, splits)
-            third, third_miss = _log_weights(ages, marks, looks, pods, guesses, cell, far, splits)
-            fourth, fourth_miss = _log_weights(ages, marks, looks, pods, guesses, cell, until, splits)
+            second, second_miss = _log_weights(ages, marks, looks, pods, guesses, cell, near, blur, splits)
+            third, third_miss = _log_weights(ages, marks, looks, pods, guesses, cell, far, blur, splits)
+            fourth, fourth_miss = _log_weights(ages, marks, looks, pods, guesses, cell, until, blur, splits)
             slant = slope * piece
             is_rough = _is_rough(
                 first + first_miss, second + second_miss, third + third_miss, fourth + fourth_miss, slant, floor
@@ -264,8 +283,8 @@ def _most_chance(ages: Array, marks: Array, cell: Cell, flight: float, guesses: 
 @kernel
 def fly(
     ages: Array, marks: Array, ends: Array, hazard: Array, mean_hazard: Array, classes: Array, recovers: bool,
-    rows: Any, paces: Array, kinds: Any, shares: Array, slopes: Array, remaining: Array, parts: Array,
-    looks: Array, pods: Array, flights: Array, totals: Array,
+    rows: Any, paces: Array, kinds: Any, shares: Array, slopes: Array, blur: tuple[int, float],
+    remaining: Array, parts: Array, looks: Array, pods: Array, flights: Array, totals: Array,
 ) -> None:  # fmt: skip
     """Add to `totals`, for each flight: the parts that fail in it, those left after it, and Lincoln's form."""
     guesses, points, of_kind, most = _prepare(ages, looks, classes, parts)
@@ -291,7 +310,20 @@ def fly(
                 share = shares[chain, i]
                 least = unseen / (share * at_stake)
                 count = _points(
-                    ages, marks, ends, looks, pods, guesses, cell, slopes[chain, i], flight, least, True, False, points
+                    ages,
+                    marks,
+                    ends,
+                    looks,
+                    pods,
+                    guesses,
+                    cell,
+                    blur,
+                    slopes[chain, i],
+                    flight,
+                    least,
+                    True,
+                    False,
+                    points,
                 )
                 for point in range(count):
                     at, weight = points[point, 0], share * points[point, 1]
@@ -315,8 +347,9 @@ def _spread(bins: Array, one: float, other: float, share: float) -> None:
 @kernel
 def survey(
     ages: Array, marks: Array, ends: Array, hazard: Array, mean_hazard: Array, classes: Array, recovers: bool,
-    rows: Any, paces: Array, kinds: Any, shares: Array, slopes: Array, remaining: Array, parts: Array,
-    looks: Array, pods: Array, flight: float, splits: bool, counted: Array, bins: Array, scale: tuple[int, float, float],
+    rows: Any, paces: Array, kinds: Any, shares: Array, slopes: Array, blur: tuple[int, float],
+    remaining: Array, parts: Array, looks: Array, pods: Array, flight: float, splits: bool,
+    counted: Array, bins: Array, scale: tuple[int, float, float],
 ) -> tuple[Array, Array, float]:  # fmt: skip
     """Count the survivors of a flight, or where the last inspection `splits` them, those that it finds.
 
@@ -336,7 +369,20 @@ def survey(
             is_gone = max(ends[cell[0]] * cell[2], ends[cell[1]] * cell[3]) < flight
             cuts, least = not is_gone and (failed > 1e-4 or len(bins) > 0), NEGLIGIBLE / (share * most[kind])
             count = _points(
-                ages, marks, ends, looks, pods, guesses, cell, slopes[chain, i], flight, least, cuts, splits, points
+                ages,
+                marks,
+                ends,
+                looks,
+                pods,
+                guesses,
+                cell,
+                blur,
+                slopes[chain, i],
+                flight,
+                least,
+                cuts,
+                splits,
+                points,
             )
             for point in range(count):
                 at, weight = points[point, 0], share * points[point, 1]

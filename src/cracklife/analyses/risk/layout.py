@@ -10,6 +10,7 @@ from weakref import WeakValueDictionary
 import numpy as np
 
 from cracklife.analyses.risk.inspection import Inspection
+from cracklife.analyses.risk.interpolation import interpolate
 from cracklife.analyses.risk.part import (
     HARMFUL_TAIL,
     HARMLESS_TAIL,
@@ -25,6 +26,8 @@ from cracklife.analyses.risk.table import SCORE_STEP, Cracks, cells_of, class_to
 from cracklife.schema.kinds import Array
 
 _KEPT_BYTES = 6e8
+_LEAST_LUMP = 1e-12
+_TABULATED_RATES = 24
 
 
 class Chains(NamedTuple):
@@ -57,6 +60,10 @@ class Layout:
     weights: Array
     widths: Array | None = None
     """Of the cells in normal score, where each cell is a kind."""
+    rate_spread: float = 0.0
+    """Half the step in ln rate factor from one chain to the next."""
+    lump: tuple[float, float] | None = None
+    """A flaw size and its share, which these chains leave out because it needs one along the rate factor."""
 
     @cached_property
     def bytes(self) -> int:
@@ -84,20 +91,42 @@ def _own_toughnesses(part: Part, levels: Levels) -> Classes:
     return Classes.of(toughness, levels.toughness, harm_is_low=True)
 
 
+def _nearest_rows(cracks: Cracks, tabulated: Array, rates: Array) -> tuple[Any, Array]:
+    """Where paths depend on the rate factor, each class takes those of the nearest one in the table, at the rate that
+    gives each crack its own life."""
+    rows = cracks.rows
+    if len(rows) == 1:
+        return rows, rates[:, None]
+    nearest, lives = np.abs(np.log(np.divide.outer(rates, tabulated))).argmin(axis=1), np.log1p(cracks.table.ends[rows])
+    return rows[nearest], rates[:, None] * np.exp(lives[nearest] - interpolate(np.log(tabulated), lives, np.log(rates)))
+
+
 def along_flaws(part: Part, flaw: Any, levels: Levels, rates: Classes) -> Layout:
     own, kinds, chains = _own_toughnesses(part, levels), np.arange(len(rates.values))[:, None], []
-    weights = np.outer(own.weights, rates.weights)
+    weights, lump = np.outer(own.weights, rates.weights), (0.0, 0.0)
+    tabulated = (
+        np.unique(np.geomspace(rates.values[0], rates.values[-1], math.ceil(_TABULATED_RATES * 2.0**levels.flaws)))
+        if len(kinds) > 1
+        else rates.values
+    )
     for index, toughness in enumerate(own.values):
-        cracks = part.store.cracks(part, flaw, toughness, rates.values, levels)
+        cracks = part.store.cracks(part, flaw, toughness, tabulated, levels)
         is_joint = part.joint is not None and flaw is part.flaw
         shares, slopes = cracks.cells(
             part.joint(rates.values, cracks.edges) if is_joint else shares_between(flaw, cracks.edges)
         )
         shares = weights[index, :, None] * shares
-        chains.append(Chains.of(cracks, cracks.rows, rates.values[:, None], index * len(kinds) + kinds, shares, slopes))
-    return (
-        Layout(tuple(chains), rates.scores, weights) if len(kinds) > 1 else Layout(tuple(chains), own.scores, weights.T)
-    )
+        if len(kinds) > 1 and shares_between(flaw, cracks.edges[:3:2])[0] > _LEAST_LUMP:
+            lump, shares[:, 0] = (math.exp(cracks.labels[0]), lump[1] + shares[:, 0].sum()), 0.0
+        chains.append(
+            Chains.of(
+                cracks, *_nearest_rows(cracks, tabulated, rates.values), index * len(kinds) + kinds, shares, slopes
+            )
+        )
+    if len(kinds) == 1:
+        return Layout(tuple(chains), own.scores, weights.T)
+    spread = float(np.median(np.diff(np.log(rates.values)))) / 2
+    return Layout(tuple(chains), rates.scores, weights, None, spread, lump if lump[1] else None)
 
 
 def _along_rates(part: Part, flaw: float, levels: Levels) -> Layout:
@@ -160,7 +189,9 @@ class Store:
         levels = levels._replace(rate=0, toughness=levels.toughness * is_random(class_toughness(part)), findings=0)
         key = self._key(part.growth, flaw, toughness), is_random(part.rate_factor), rates.tobytes(), levels
         with self._lock:
-            return self._cracks.get(key) or self._cracks.setdefault(key, cracks_of(part, flaw, toughness, rates, levels))
+            return self._cracks.get(key) or self._cracks.setdefault(
+                key, cracks_of(part, flaw, toughness, rates, levels)
+            )
 
     def layout(self, part: Part, flaw: Any, levels: Levels) -> Layout:
         joint, severity = part.joint if flaw is part.flaw else None, part.severity * part.growth.follows_rate

@@ -78,6 +78,8 @@ class Paths(Protocol):
 
     bounds: tuple[float, float]
     """Labels beyond these have the path of the nearer bound."""
+    through: int
+    """The first node of the through crack."""
     knots: Array
     """Labels at which the path jumps or kinks."""
 

@@ -26,6 +26,8 @@ from cracklife.schema.kinds import Array
 _SIZE_STEP, _SHARE_OF_SCATTER, _K_STEPS = 0.05, 0.6, (0.003, 0.04)
 # Curves are first grown this far apart in the logarithm of the flaw, then closer until the next one holds no surprise.
 _CURVE_STEP, _LIFE_TOLERANCE, _CLOSEST_CURVES, _MOST_CURVES = 1.0, 1e-3, 0.004, 150
+# The tolerance on a life stops shrinking at this share of the service life.
+_SHORT_LIFE = 0.3
 CLOSEST_JUMP = 3e-4
 
 
@@ -59,7 +61,7 @@ class OneCurve:
     def __init__(self, part: Part, curve: Array, corners: Any, smallest: float, level: int) -> None:
         """`corners` are the nodes of the curve at which it kinks."""
         self._curve, sizes = curve, curve[:, LOG_A]
-        self.bounds, self.knots = (sizes[0], sizes[-1]), sizes[corners]
+        self.bounds, self.knots, self.through = (sizes[0], sizes[-1]), sizes[corners], 0
         used = np.arange(np.clip(np.searchsorted(sizes, smallest) - 1, 0, len(curve) - 2), len(curve))
         lengths = step_rule(part)(curve[used])
         chosen = evenly(lengths, used, math.ceil(lengths.sum() * 2.0**level)).round()
@@ -103,7 +105,7 @@ class ManyCurves:
     def __init__(self, part: Part, grow: Grower, bounds: tuple[float, float], rates: Array, levels: Levels) -> None:
         """Curves are grown at each of `rates`, and blended between them too."""
         self.bounds, self._log_rates, usual = bounds, np.log(rates), rates[np.abs(np.log(rates)).argmin()]
-        self._labels = labels = _placed(lambda labels: grow(labels, usual), bounds, part.reach, levels.flaws)
+        self._labels = labels = _placed(lambda labels: grow(labels, usual), bounds, part, levels.flaws)
         self._is_jump = _jumps(grow(labels, usual))
         self.knots = np.append(labels[:-1][self._is_jump], labels[1:][self._is_jump])
         self._waits = np.array([NEVER * curve.is_endless for curve in grow(labels, usual)])
@@ -111,6 +113,7 @@ class ManyCurves:
         by_stage = zip(*(curve.stages for curve in curves), strict=True)
         nodes, extents, slowness = zip(*(_stage(part, stage, levels.steps) for stage in by_stage), strict=True)
         self._starts = np.cumsum([0, *(stage.shape[1] for stage in nodes[:-1])])
+        self.through = int(self._starts[-1])
         joined = np.concatenate([*nodes, nodes[-1][:, -1:]], axis=1), np.transpose(extents), np.transpose(slowness)
         self._curves = [np.ascontiguousarray(each).reshape(len(rates), len(labels), *each.shape[1:]) for each in joined]
 
@@ -131,28 +134,33 @@ def _jumps(curves: list[Grown]) -> Any:
     return (states[1:] != states[:-1]).any(axis=1)
 
 
-def _placed(grow: Callable[[Array], list[Grown]], bounds: tuple[float, float], reach: float, level: int) -> Array:
+def _placed(grow: Callable[[Array], list[Grown]], bounds: tuple[float, float], part: Part, level: int) -> Array:
     low, high = bounds
     step = _CURVE_STEP * 0.5 ** (level + max(0, math.ceil(math.log2(2 * _CURVE_STEP / (high - low or 2)))))
-    labels: Any = step * np.arange(math.floor(low / step), math.ceil(high / step) + 1) if high > low else np.array([low])
-    doubted = np.arange(len(labels) - 1)
+    labels: Any = (
+        step * np.arange(math.floor(low / step), math.ceil(high / step) + 1) if high > low else np.array([low])
+    )
+    doubted, short = (
+        np.arange(len(labels) - 1),
+        1 + _SHORT_LIFE * min(part.flights, max(curve.life for curve in grow(labels))),
+    )
     while doubted.size and len(labels) < _MOST_CURVES * 2 ** max(level, 0):
         tried = (labels[doubted] + labels[doubted + 1]) / 2
         curves = grow(np.append(labels, tried))
-        known, lives = np.split(np.log1p([curve.life for curve in curves]), [len(labels)])
+        known, lives = np.split(np.log([short + curve.life for curve in curves]), [len(labels)])
         expected = interpolate(labels, known, tried, _jumps(curves[: len(labels)]))
         is_off = np.abs(expected - lives) > _LIFE_TOLERANCE / 3.0**level
-        is_off &= np.minimum(known[doubted], known[doubted + 1]) < math.log1p(reach)
+        is_off &= np.minimum(known[doubted], known[doubted + 1]) < math.log(short + part.reach)
         labels = np.union1d(labels, tried)
         gaps, beside = np.diff(labels), np.isin(labels, tried[is_off])
         is_doubted = (beside[1:] | beside[:-1]) & (gaps > _CLOSEST_CURVES)
         doubted = np.flatnonzero(is_doubted | (_jumps(grow(labels)) & (gaps > CLOSEST_JUMP)))
-    return _thinned(labels, grow(labels), step / 2, _LIFE_TOLERANCE / 3.0 ** (level + 1))
+    return _thinned(labels, grow(labels), short, step / 2, _LIFE_TOLERANCE / 3.0 ** (level + 1))
 
 
-def _thinned(labels: Array, curves: list[Grown], widest: float, tolerance: float) -> Array:
+def _thinned(labels: Array, curves: list[Grown], short: float, widest: float, tolerance: float) -> Array:
     """Without the curves that only served to close in on a jump."""
-    lives, runs = np.log1p([curve.life for curve in curves]), np.append(0, np.cumsum(_jumps(curves)))
+    lives, runs = np.log([short + curve.life for curve in curves]), np.append(0, np.cumsum(_jumps(curves)))
     kept = list(range(len(labels)))
     for index in range(1, len(labels) - 1):
         at, others = kept.index(index), [other for other in kept if other != index]

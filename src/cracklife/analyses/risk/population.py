@@ -5,7 +5,7 @@ cracks that one inspection finds come back as a new cohort with the same kinds: 
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -79,7 +79,17 @@ class Cohort(NamedTuple):
             if layout.widths is not None:
                 logs = np.log(parts[kinds[0], :-1].sum(axis=1) + TINY)
                 slopes = slopes + np.clip(np.gradient(logs, layout.scores) * layout.widths, -2, 2)
-            arrays.append((*cracks.table, rows, 1 / (part.severity * rates), kinds, shares, slopes))
+            arrays.append(
+                (
+                    *cracks.table,
+                    rows,
+                    1 / (part.severity * rates),
+                    kinds,
+                    shares,
+                    slopes,
+                    (cracks.through, layout.rate_spread),
+                )
+            )
         return cls(layout, born, parts, tuple(arrays), tuple(chains.shares for chains in layout.chains))
 
     def surveyed(
@@ -105,6 +115,15 @@ class Survey(NamedTuple):
     survivors: float
 
 
+def _cohorts(
+    part: Part, levels: Levels, layout: Layout, born: float, parts_in: Callable[[Layout], Any]
+) -> tuple[Cohort, ...]:
+    shares = {layout: 1.0} | ({part.store.layout(part, layout.lump[0], levels): layout.lump[1]} if layout.lump else {})
+    return tuple(
+        Cohort.of(part, each, born, np.ascontiguousarray(share * parts_in(each))) for each, share in shares.items()
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class Population:
     part: Part
@@ -120,7 +139,9 @@ class Population:
     def new(cls, part: Part, levels: Levels, born: float = 0, layout: Layout | None = None) -> "Population":
         layout = layout or part.store.layout(part, part.flaw, levels)
         classes = part.weight * np.append(layout.chains[0].cracks.table.classes[0], 1.0)
-        return cls(part, levels, (Cohort.of(part, layout, born, np.tile(classes, (layout.weights.size, 1))),))
+        return cls(
+            part, levels, _cohorts(part, levels, layout, born, lambda each: np.tile(classes, (each.weights.size, 1)))
+        )
 
     def totals(self, flights: Array) -> Array:
         """By flight: the share that fails in it, that is in service after it, Lincoln's form, and the share retired."""
@@ -144,18 +165,20 @@ class Population:
             sum(each.survivors for each in surveys),
         )
 
-    def _repaired(self, flight: float, flaw: Any, counts: list[Array]) -> Cohort:
-        layout = self.part.store.layout(self.part, flaw, self.levels)
+    def _repaired(self, flight: float, flaw: Any, counts: list[Array]) -> tuple[Cohort, ...]:
         by_layout: dict[Layout, Array] = {}
         for cohort, counted in zip(self.cohorts, counts, strict=True):
             by_layout[cohort.layout] = by_layout.get(cohort.layout, 0.0) + counted
-        parts: Any = 0.0
-        for source, counted in by_layout.items():
-            shares = counted.reshape(*source.weights.shape, -1) / np.maximum(source.weights[..., None], TINY)
-            if not np.array_equal(source.scores, layout.scores):
-                shares = interpolate_logs(source.scores, shares.swapaxes(0, 1), layout.scores).swapaxes(0, 1)
-            parts = parts + shares
-        return Cohort.of(self.part, layout, flight, np.ascontiguousarray(parts))
+
+        def shares_in(layout: Layout) -> Iterator[Array]:
+            for source, counted in by_layout.items():
+                shares = counted.reshape(*source.weights.shape, -1) / np.maximum(source.weights[..., None], TINY)
+                if not np.array_equal(source.scores, layout.scores):
+                    shares = interpolate_logs(source.scores, shares.swapaxes(0, 1), layout.scores).swapaxes(0, 1)
+                yield shares
+
+        layout = self.part.store.layout(self.part, flaw, self.levels)
+        return _cohorts(self.part, self.levels, layout, flight, lambda each: sum(shares_in(each)))
 
     def inspected(self, flight: float, method: Inspection) -> "Population":
         """After an inspection whose outcome is not known."""
@@ -163,7 +186,7 @@ class Population:
         found = sum(counted[:, :-1].sum() for counted in counts)
         cohorts = [each for each in cohorts if sum(map(np.sum, each.remaining)) * each.parts.max() > kernel.NEGLIGIBLE]
         if not method.retires and counts:
-            cohorts.append(self._repaired(flight, method.repair, counts))
+            cohorts += self._repaired(flight, method.repair, counts)
         return Population(
             self.part,
             self.levels,
@@ -179,7 +202,7 @@ class Population:
         cohorts, counts, share = self._surveyed(flight, splits=False)
         totals = sum((counted.sum(axis=0) for counted in counts), np.zeros(1))
         scale = 1 / np.maximum(np.append(np.full(len(totals) - 1, share), totals[-1]), 1e-100)
-        cohorts = cohorts if repair is None else [self._repaired(flight, repair, counts)]
+        cohorts = cohorts if repair is None else list(self._repaired(flight, repair, counts))
         return Population(
             self.part, self.levels, tuple(each._replace(parts=each.parts * scale) for each in cohorts)
         ), share

@@ -152,7 +152,9 @@ class Posterior:
             self._ranges = [grid[np.clip(span, 0, len(grid) - 1)] for grid, span in zip(grids, spans, strict=True)]
 
     def grids(self, *counts: int) -> list[Array]:
-        return [np.unique(np.linspace(ends[0], ends[1], count)) for ends, count in zip(self._ranges, counts, strict=True)]
+        return [
+            np.unique(np.linspace(ends[0], ends[1], count)) for ends, count in zip(self._ranges, counts, strict=True)
+        ]
 
     def weights(self, grids: list[Array], without: Any = 0.0) -> Array:
         """They add up to 1. `without` is the log-likelihood of a record that is to be left out."""

@@ -251,7 +251,9 @@ def solve(case: Risk) -> out.RiskAnswer:
     if case.findings:
         extras["update"] = _update(study, history, course, warnings)
     if case.fleet:
-        extras["fleet"] = fleet = fleet_risk(study, words, Levels(findings=history.levels.findings, block=history.levels.block))
+        extras["fleet"] = fleet = fleet_risk(
+            study, words, Levels(findings=history.levels.findings, block=history.levels.block)
+        )
         error = max(error, *(each.relative_error or 0.0 for each in fleet.aircraft))
         decision = words.of_fleet(sorted(fleet.aircraft, key=lambda each: each.rank), fleet.horizon)
     if is_sampled:
@@ -263,7 +265,9 @@ def solve(case: Risk) -> out.RiskAnswer:
     return out.RiskAnswer(
         decision=decision,
         relative_error=error,
-        model=None if case.curve else summary_of(replace(median_model(case), condensed=store.block(history.levels.block))),
+        model=None
+        if case.curve
+        else summary_of(replace(median_model(case), condensed=store.block(history.levels.block))),
         limit=case.limit,
         hours_per_flight=words.hours_per_flight,
         time_unit="hours" if words.in_hours else "flights",

@@ -131,10 +131,13 @@ class Study:
             _THE_PART, self.parts_at(_THE_PART, level)[0], self.own_record, last, levels, 1.0, "the part"
         )
         assert population is not None
-        (cohort,), logs = population.cohorts, np.linspace(-21, 10, 6001)
+        cohort, logs = population.cohorts[0], np.linspace(-21, 10, 6001)
         above = np.zeros(len(logs))
         for chains, found in zip(cohort.layout.chains, cohort.surveyed(last, splits=False).by_crack, strict=True):
-            labels, shares = chains.cracks.labels, np.bincount(chains.rows.ravel() % len(chains.cracks.labels), found.ravel())
+            labels, shares = (
+                chains.cracks.labels,
+                np.bincount(chains.rows.ravel() % len(chains.cracks.labels), found.ravel()),
+            )
             above += np.interp(logs, (labels[1:] + labels[:-1]) / 2, np.cumsum(shares[::-1])[-2::-1], shares.sum(), 0.0)
         return Tabulated.of(logs, np.maximum(-np.diff(above, prepend=above[0], append=0), 0))
 

@@ -33,7 +33,8 @@ from cracklife.schema.kinds import Array
 # at its middle is further than this from halfway.
 SCORE_STEP, _LOG_STEP, _MOST_BEND = 0.2, 0.1, 0.04
 _MOST_ROWS, _MOST_KNOTS = 600, 500
-_SMALLEST = 1e-9
+# Smaller flaws are all alike, and so fail in one flight; inspections miss them, so they must be very few.
+_SMALLEST, _LOWEST_SCORE = 1e-9, -7.5
 _SCORES = np.linspace(-11, 8, 1901)
 # A lone crack has no neighbours to average out the corners of its path.
 _FINER_ALONE = 4
@@ -68,6 +69,8 @@ class Cracks:
     """By cell: how far the life has changed where the label has changed by half."""
     lives: Array
     """By crack, with the median toughness and peak."""
+    through: int
+    """The first node of the through crack."""
 
     @property
     def edges(self) -> Array:
@@ -119,10 +122,11 @@ def _ends(part: Part, paths: Array) -> Array:
 
 
 def _first_labels(distribution: Any, level: int, *, harm_is_low: bool) -> Array:
-    scores = np.linspace(-HARMLESS_TAIL - 0.5, HARMFUL_TAIL, 561)
+    scores = np.linspace(-HARMLESS_TAIL if harm_is_low else _LOWEST_SCORE, HARMFUL_TAIL, 561)
     values = distribution.from_normal(-scores if harm_is_low else scores)
     logs = np.log(np.maximum(values, 1e-3 * at_score(distribution, 0) if harm_is_low else _SMALLEST))
     lengths = np.hypot(np.diff(scores) / SCORE_STEP, np.diff(logs) / _LOG_STEP / np.where(scores[1:] < -2.5, 3, 1))
+    lengths[scores[1:] < -HARMLESS_TAIL] /= 2
     labels = evenly(lengths, logs, math.ceil(lengths.sum() * 2.0**level))
     if isinstance(distribution, Empirical) and len(distribution.table) <= _MOST_KNOTS:
         knots, repeats = np.unique(np.log(np.maximum(distribution.table["value"], _SMALLEST)), return_counts=True)
@@ -219,12 +223,14 @@ def cracks_of(part: Part, flaw: Any, toughness: Any, rates: Array, levels: Level
     for index, rate in enumerate(rates):
         nodes[index] = usual if len(rates) == 1 else paths.at(labels, rate)
     nodes, lives = nodes.reshape(-1, *usual.shape[1:]), np.tile(_lives(usual, part.usual_peak, median), len(rates))
-    return Cracks(_table(part, nodes, levels.toughness), labels, halfway, lives)
+    return Cracks(_table(part, nodes, levels.toughness), labels, halfway, lives, paths.through)
 
 
 def median_life(part: Part, flaw: float) -> float:
     """The flights from a flaw to failure, with the median toughness, peak and rate factor."""
     toughness, rate = at_score(part.toughness, 0), part.severity * at_score(part.rate_factor, 0)
-    paths = part.growth.paths(part, flaw, toughness, np.array([rate if part.growth.follows_rate else 1.0]), Levels(steps=_FINER_ALONE))
+    paths = part.growth.paths(
+        part, flaw, toughness, np.array([rate if part.growth.follows_rate else 1.0]), Levels(steps=_FINER_ALONE)
+    )
     (life,) = _lives(paths.at(np.array([math.log(flaw)]), rate), part.usual_peak, toughness)
     return math.inf if life >= NEVER else life / rate

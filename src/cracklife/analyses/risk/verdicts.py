@@ -42,7 +42,8 @@ class Words:
     def _why_none_holds(self, attempt: Attempt) -> str:
         assert attempt.fails_at is not None
         if len(attempt.flights) >= MOST_PLANNED:
-            return f"{MOST_PLANNED} inspections, the most that are planned, hold it only up to {self.flight(attempt.fails_at - 1)}"
+            until = self.flight(attempt.fails_at - 1)
+            return f"{MOST_PLANNED} inspections, the most that are planned, hold it only up to {until}"
         return f"even with inspections as close together as allowed, {self.flight(attempt.fails_at)} is above the limit"
 
     def of_plan(self, attempt: Attempt, goal: Goal, today: int, last_given: int) -> str:
@@ -66,7 +67,7 @@ class Words:
 
     def of_aircraft(self, status: Status, today: int, above: int | None, attempt: Attempt | None) -> str:
         if status == "ground":
-            return "Ground it: its next flight is above the limit, and a further inspection cannot be relied on to fix that."
+            return "Ground it: its next flight is above the limit, and one more inspection does not fix that."
         if status == "within-limit":
             return "It stays within the limit with no further inspection than those given."
         if attempt is None or attempt.fails_at is not None:

@@ -44,7 +44,8 @@ def _plan_facts(plan: PlanFound, timing: Timing) -> Iterator[Fact]:
     if conventional.highest_sfpof is None:
         yield Fact("Conventional plan", "none can be flown", note="it is due before a visit")
     else:
-        note = f"{'holds' if conventional.holds else 'does not hold'}; highest sfpof {number_text(conventional.highest_sfpof, 2)}"
+        note = "holds" if conventional.holds else "does not hold"
+        note += f"; highest sfpof {number_text(conventional.highest_sfpof, 2)}"
         yield Fact("Conventional plan", timing.listed(conventional.after_flights), note=note)
 
 
@@ -77,7 +78,7 @@ def _part_facts(answer: RiskAnswer, timing: Timing) -> Iterator[Fact]:
 
 
 def _fleet_facts(fleet: FleetRisk, timing: Timing) -> Iterator[Fact]:
-    aircraft, note = fleet.aircraft, f"in {timing.span(fleet.horizon)} more"
+    aircraft, note = fleet.aircraft, f"in the next {timing.span(fleet.horizon)}"
     has_plans = aircraft[0].plan is not None
     yield Fact("Expected failures in the fleet", fleet.expected_failures, note=note + ", with the plans" * has_plans)
     yield Fact("Expected findings in the fleet", fleet.expected_findings)
