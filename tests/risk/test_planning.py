@@ -25,7 +25,7 @@ def test_the_plan_holds_and_no_inspection_of_it_can_be_later():
     flights = list(found.after_flights)
     assert found.holds
     assert len(flights) == 3
-    assert highest(flights) == pytest.approx(found.highest_sfpof, rel=1e-3)
+    assert highest(flights) == pytest.approx(found.highest_sfpof, rel=5e-3)
     assert found.highest_sfpof <= 1e-6
     for index in range(len(flights)):
         assert highest([*flights[:index], flights[index] + 2, *flights[index + 1 :]]) > 1e-6

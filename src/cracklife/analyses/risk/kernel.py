@@ -86,22 +86,22 @@ def _log_miss(pods: Array, size: float, row: int) -> tuple[float, int]:
 @formula
 def _log_weights(
     ages: Array, marks: Array, looks: Array, pods: Array, guesses: Any,
-    cell: Cell, at: float, blur: tuple[int, float], splits: bool,
+    cell: Cell, at: float, now: float, blur: tuple[int, float], splits: bool,
 ) -> tuple[float, float]:  # fmt: skip
     """ln of the chance of the outcomes so far; and where the last inspection `splits` the cracks, of a miss there.
 
     The size jumps where a crack breaks through. A class of rate stands for its neighbours too, of which some had broken
-    through and some not; `blur` is that node and the share of the flights by which they differ."""
+    through and some not; `blur` is that node, and the share of the flights since by which they differ."""
     total = last = 0.0
     node, left, right = blur[0], (1 - at) * cell[2], at * cell[3]
     through = left * ages[cell[0], node] + right * ages[cell[1], node]
-    reach = blur[1] * (left * ages[cell[0], -2] + right * ages[cell[1], -2] - through) if through > 0 else 0.0
     for look in range(len(looks)):
         flight, measure = looks[look, FLIGHT], int(looks[look, MEASURE])
         step, along, _ = _locate(ages, cell, at, flight, guesses[look, 0])
         size, total = _read(marks, cell, at, step, along, measure), total + last
         last, row = _log_miss(pods, size, guesses[look, 1])
         guesses[look, 0], guesses[look, 1] = step, row
+        reach = smaller(blur[1] * (now - flight), through)
         if looks[look, IS_FOUND]:
             error = (size - looks[look, LOG_MEASURED]) * looks[look, PER_SIGMA]
             last = math.log(1e-30 - math.expm1(smaller(last, 0.0))) - error * error / 2
@@ -133,7 +133,7 @@ def _points(
     low, high, low_pace, high_pace = cell
     scale, floor = (slope / math.expm1(slope) if abs(slope) > 1e-9 else 1.0), math.log(least)
     count, at, width, room = 0, 0.0, 1.0, len(points) - 8 * ages.shape[1]
-    first, first_miss = _log_weights(ages, marks, looks, pods, guesses, cell, at, blur, splits)
+    first, first_miss = _log_weights(ages, marks, looks, pods, guesses, cell, at, flight, blur, splits)
     while at < 1:
         stop = 1.0
         for back in range(2):
@@ -150,9 +150,9 @@ def _points(
             until = smaller(at + width, stop)
             piece = until - at
             near, far = at + _GAUSS * piece, until - _GAUSS * piece
-            second, second_miss = _log_weights(ages, marks, looks, pods, guesses, cell, near, blur, splits)
-            third, third_miss = _log_weights(ages, marks, looks, pods, guesses, cell, far, blur, splits)
-            fourth, fourth_miss = _log_weights(ages, marks, looks, pods, guesses, cell, until, blur, splits)
+            second, second_miss = _log_weights(ages, marks, looks, pods, guesses, cell, near, flight, blur, splits)
+            third, third_miss = _log_weights(ages, marks, looks, pods, guesses, cell, far, flight, blur, splits)
+            fourth, fourth_miss = _log_weights(ages, marks, looks, pods, guesses, cell, until, flight, blur, splits)
             slant = slope * piece
             is_rough = _is_rough(
                 first + first_miss, second + second_miss, third + third_miss, fourth + fourth_miss, slant, floor
@@ -303,7 +303,7 @@ def fly(
                     lincoln += share * parts[kind, -1]
                     continue
                 at_stake = most[kind] * _most_chance(ages, marks, cell, flight, guesses)
-                unseen = max(NEGLIGIBLE, _LEFT_OUT * fails)
+                unseen = max(NEGLIGIBLE, _LEFT_OUT * fails / math.sqrt(len(rows)))
                 if share * at_stake < unseen:
                     survives += share * of_kind[kind]
                     continue
