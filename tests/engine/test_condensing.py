@@ -11,8 +11,12 @@ from hypothesis import strategies as st
 from scipy.special import ndtri
 
 import cracklife
+from cracklife import api
+from cracklife.analyses.correlations import joint_of
+from cracklife.analyses.life.function import LifeFunction
 from cracklife.engine.condensing import condensed
 from cracklife.engine.growth import grow, mean_curves, trace
+from cracklife.engine.model import Model
 from cracklife.mechanics.loads.block import Pattern
 from cracklife.mechanics.loads.weighted import likely_damage, sketch
 
@@ -171,3 +175,40 @@ def test_eifs_gives_back_the_flaws_that_every_cycle_grew():
     result = cracklife.run(wing_like("eifs") | {"crack": {}, "tests": {"data": {"life": lives}}})
     assert result.model.condensed.cycles == 2500
     assert [specimen.eifs for specimen in result.specimens] == pytest.approx(flaws, rel=0.015)
+
+
+def test_quantiles_next_to_a_threshold_are_within_their_intervals():
+    case = parts(PARIS | {"threshold": "5 MPa√m"}, SURFACE, loading=cycle_list(gusts(), scale=0.6), rate_factor=3)
+    probabilities = np.array([0.5, 0.8, 0.9, 0.95, 0.97])
+    random = {"a": {"dist": "lognormal", "median": "2 mm", "sigma": 0.35}}
+    result = cracklife.run(
+        case | {"analysis": "life", "crack": random, "ask": {"probabilities": probabilities.tolist()}}
+    )
+    assert result.never_fails > 0.005
+    assert result.life_tolerance < 0.01
+    for row, flaw in zip(result.quantiles, 2 * np.exp(-0.35 * ndtri(probabilities)), strict=True):
+        life = cracklife.run(case | {"analysis": "growth", "crack": {"a": f"{flaw} mm"}}).cycles
+        assert row.life_interval[0] <= life <= row.life_interval[1]
+
+
+def test_a_block_that_is_off_at_the_lives_asked_about_is_refined():
+    case = api.make_ready(
+        api.opened(wing_like("life") | {"crack": {"a": {"dist": "lognormal", "median": "1 mm", "sigma": 0.3}}})
+    ).case
+    function = LifeFunction(Model.of(case), joint_of(case, ())).with_short_block([0.5])
+    good, points = function.model.condensed, [np.array([[-1.0, -0.9, -0.8]])]
+    assert function.checked_at(points)[1]
+    wrong = replace(good, cycles=replace(good.cycles, weight=1.2 * good.cycles.weight))
+    refined, holds = replace(function, model=replace(function.model, condensed=wrong)).checked_at(points)
+    assert not holds
+    assert refined.model.condensed.cycles is good.finer.cycles
+
+
+def test_a_block_programme_without_retardation_is_condensed_too():
+    case = parts(NASGRO, CENTRE, loading=cycle_list(PROGRAMME))
+    case["crack"] = {"a": {"dist": "lognormal", "median": "1 mm", "sigma": 0.3}}
+    result = cracklife.run(case | {"analysis": "life"})
+    assert result.model.condensed.cycles == 2421
+    assert result.median == pytest.approx(
+        cracklife.run(case | {"analysis": "growth", "crack": {"a": "1 mm"}}).cycles, rel=result.life_tolerance
+    )

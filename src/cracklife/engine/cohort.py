@@ -20,12 +20,12 @@ from cracklife.schema.kinds import Array
 ROUGH_STEP, TRACE_STEP, SKIPPING_TRACE_STEP = 0.25, 0.03, 0.15
 # Growth per block has small kinks, so its integral is worth no more than this.
 SKIPPING_TOLERANCE = 2e-5
-# A sum over many levels has as many kinks, each too small to be worth a step of its own.
-MANY_LEVELS_TOLERANCE = 1e-6
-# A condensed block has an error of its own, beside which this is small.
-CONDENSED_TOLERANCE, CONDENSED_STEP = 3e-4, 1.0
 # Where the rate has jumps or kinks, a step's true error can be many times its estimate.
 ROUGH_TOLERANCE_SHARE, FINEST_TOLERANCE = 0.01, 1e-10
+# A sum over many levels has as many kinks, each too small to be worth a step of its own.
+MANY_LEVELS_TOLERANCE = 3e-6
+# For a condensed block that was found to bear it. At ten times this, lives next to a threshold were 3% off.
+EVEN_TOLERANCE, EVEN_STEP = 2e-5, 1.0
 # In octaves of size a block: faster growth goes cycle by cycle.
 FASTEST_BLOCK, FASTEST_EVEN_BLOCK = 0.05, 0.25
 FIRST_BLOCKS = 8
@@ -151,9 +151,9 @@ class Cohort:
         longest = stage.geometry.longest_step
         if not stage.is_smooth:
             tolerance, longest = max(tolerance * ROUGH_TOLERANCE_SHARE, FINEST_TOLERANCE), ROUGH_STEP
-        if self.model.short_block is not None:
-            tolerance, longest = max(tolerance, CONDENSED_TOLERANCE), min(stage.geometry.longest_step, CONDENSED_STEP)
-        elif stage.has_many_levels and not stage.is_smooth:
+        if stage.is_even and stage.averaged_block is not None:
+            tolerance, longest = max(tolerance, EVEN_TOLERANCE), min(stage.geometry.longest_step, EVEN_STEP)
+        elif stage.averaged_block is not None or (stage.has_many_levels and not stage.is_smooth):
             tolerance = max(tolerance, MANY_LEVELS_TOLERANCE)
         if self.points is not None:
             longest = SKIPPING_TRACE_STEP if stage.is_retarded else TRACE_STEP
@@ -162,8 +162,7 @@ class Cohort:
     def _by_size(self, stage: Stage, program: Program) -> None:
         before = self.state[at.CYCLES].copy()
         block = 0.0 if stage.is_constant or self.averaged else stage.block.cycles
-        short = self.model.short_block
-        fastest = FASTEST_EVEN_BLOCK if short is not None and short.is_even else FASTEST_BLOCK
+        fastest = FASTEST_EVEN_BLOCK if stage.is_even else FASTEST_BLOCK
         self._call(
             stage, program, grow_by_size, {row: self.state[row] for row in _CRACK}, *self._steps(stage), block, fastest
         )

@@ -31,7 +31,7 @@ class Condensed:
     error: float = 0.0
     """The relative error of a life."""
     is_even: bool = False
-    """Whether growth is so even within the block that it may be integrated over size while it is fast."""
+    """Whether growth is so even within the block that it may be integrated in long steps, also while it is fast."""
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,8 @@ from cracklife.schema.kinds import Array
 
 DEFAULT_CYCLE_LIMIT = 1e9
 SHUFFLED_BLOCK = 1024
+# Equal cycles go in strides, which become short where a crack grows fast.
+_CYCLES_PER_STRIDE, _MOST_STRIDES = 8, 2500
 _FEW_SAMPLES, _MANY_LEVELS = 16, 256
 
 
@@ -58,11 +60,24 @@ class Stage:
         """The work of one block, in cycles that are applied one by one."""
         if self.model.short_block is not None:
             return len(self.model.short_block.cycles)
-        return self.block.cycles if self.is_retarded else len(self.block.count)
+        if self.is_retarded:
+            return self.block.cycles
+        return max(len(self.block.count), min(self.block.cycles / _CYCLES_PER_STRIDE, _MOST_STRIDES))
 
     @property
     def has_many_levels(self) -> bool:
-        return self.model.short_block is None and len(self.block.pattern.levels.count) > _MANY_LEVELS
+        return len(self.block.pattern.levels.count) > _MANY_LEVELS
+
+    @property
+    def averaged_block(self) -> WeightedCycles | None:
+        """The short block, if growth by size uses it too; a few levels without interaction are summed as they are."""
+        if (short := self.model.short_block) is None:
+            return None
+        return short.cycles if self.is_retarded or len(self.block.pattern.levels.count) > len(short.cycles) else None
+
+    @property
+    def is_even(self) -> bool:
+        return self.model.short_block is not None and self.model.short_block.is_even
 
     @property
     def is_smooth(self) -> bool:
@@ -167,15 +182,15 @@ class Stage:
         return program
 
     def size_program(self, samples: int) -> Program:
-        short, levels = self.model.short_block, self.block.pattern.levels
+        short, levels = self.averaged_block, self.block.pattern.levels
         if self.is_retarded:
-            program = self.steady_program(every_cycle(self.ordered) if short is None else short.cycles)
+            program = self.steady_program(every_cycle(self.ordered) if short is None else short)
         elif self.geometry.has_two_faces:
             # A constant amplitude keeps its two loads in the scales, so its one level serves here too.
-            program = self.steady_program(every_cycle(levels) if short is None else short.cycles)
+            program = self.steady_program(every_cycle(levels) if short is None else short)
         else:
             program, factor = self._program(), self.model.material.rate_factor
-            levels = levels if short is None else short.cycles.levels
+            levels = levels if short is None else short.levels
             if self.law.power is not None and not self.geometry.may_close and len(levels.count) > 1:
                 levels, factor = _equivalent_level(self.law, levels, factor)
             _set_sum(program, levels, samples)

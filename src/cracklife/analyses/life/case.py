@@ -1,6 +1,7 @@
 """The `life` case, and the order in which it is worked."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -87,13 +88,27 @@ class Life(Case):
         if not random_inputs(self):
             yield "No input is random, so every part has the same life and the safe life holds no margin for scatter."
 
+    def _distribution(
+        self, function: LifeFunction, probabilities: Sequence[float], lives: Sequence[float]
+    ) -> tuple[LifeFunction, Plan, LifeDistribution]:
+        """Found anew with a finer block until the lives that were asked about are right."""
+        while True:
+            plan = Plan.of(self.simulation, function)
+            found = plan.distribution(
+                function, [*probabilities, 0.5], lives, findings.drawn_probabilities(probabilities)
+            )
+            if function.model.condensed is None:
+                return function, plan, found
+            asked = {*lives, *(found.quantile(probability).value for probability in (*probabilities, 0.5))}
+            function, holds = function.checked_at([found.points_near(life) for life in asked if life < np.inf])
+            if holds:
+                return function, plan, replace(found, error=function.error)
+
     def solve(self) -> LifeAnswer:
         probabilities = [float(probability) for probability in self.ask.probabilities]
         function = LifeFunction(Model.of(self), joint_of(self, self.correlations)).with_short_block(probabilities)
-        plan, units = Plan.of(self.simulation, function), self.loading.cycles_per()
-        lives = [life * units[life.dimension] for life in self.ask.lives]
-        drawn = findings.drawn_probabilities(probabilities)
-        found = plan.distribution(function, [*probabilities, 0.5], lives, drawn)
+        lives = [life * self.loading.cycles_per()[life.dimension] for life in self.ask.lives]
+        function, plan, found = self._distribution(function, probabilities, lives)
 
         cycles_per = cycles_per_other_unit(self.loading)
         quantiles = tuple(findings.quantile_row(found, probability, cycles_per) for probability in probabilities)
@@ -131,6 +146,7 @@ class Life(Case):
             model=summary_of(function.model),
             warnings=(
                 *findings.row_warnings(found, quantiles, failure),
+                *findings.sampling_warnings(found, quantiles if self.simulation.samples is None else ()),
                 *findings.share_warnings(found),
                 *findings.clash_warnings(function, survey),
                 *engine_warnings,

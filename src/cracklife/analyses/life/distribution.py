@@ -12,6 +12,8 @@ from cracklife.engine.outcome import EndReason
 from cracklife.probability.band import Band, Estimate
 from cracklife.schema.kinds import Array
 
+NEAR_POINTS = 8
+
 
 class Finding(NamedTuple):
     value: float
@@ -94,6 +96,12 @@ class LifeDistribution:
         # A crack that was stopped might still have arrested.
         stopped = self.reasons.get(EndReason.CYCLE_LIMIT, Estimate(0.0, 0.0, 0.0)).high
         return Finding(share, (low, min(high + stopped, 1.0)))
+
+    def points_near(self, life: float) -> Array:
+        """A few of the likeliest points tried whose lives are about `life`."""
+        nearest = np.argsort(np.abs(self.tried.lives - life))[: NEAR_POINTS**2]
+        points = self.tried.points[:, nearest]
+        return points[:, np.argsort((points**2).sum(axis=0))[:NEAR_POINTS]]
 
     def likeliest_point(self, life: float) -> Array | None:
         """The likeliest point tried that fails by `life`."""

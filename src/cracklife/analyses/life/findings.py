@@ -22,6 +22,7 @@ CURVE_RANGE = (1e-4, 0.999)
 PATH_POINTS = 120
 # An interval is called wide where its ends are this many times apart.
 WIDE_LIFE, WIDE_PROBABILITY = 1.25, 2.0
+NOTED_LIFE = 1.05
 NOTED_SHARE = 1e-12
 
 
@@ -135,6 +136,20 @@ def row_warnings(
                 cause if high < NOTED_SHARE and entry.life < found.cycle_limit else _remedy(found, entry.life, cause)
             )
             yield f"The failure probability at {entry.life:.6g} cycles {state}; {remedy}."
+
+
+def sampling_warnings(found: LifeDistribution, quantiles: Sequence[LifeQuantile]) -> Iterator[str]:
+    """For a default number of samples, which is small where lives are slow to compute."""
+    spans = [
+        row.life_interval[1] / row.life_interval[0]
+        for row in quantiles
+        if not row.bound and 0 < row.life_interval[0] < math.inf
+    ]
+    if found.samples is not None and NOTED_LIFE < (span := max(spans, default=1.0)) <= WIDE_LIFE:
+        yield (
+            f"The default of {found.samples:,} samples leaves a life uncertain by up to ±{50 * (span - 1):.2g}%. "
+            "Use the lower end of its interval, or raise simulation.samples."
+        )
 
 
 def _share_text(share: float) -> str:

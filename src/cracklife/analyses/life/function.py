@@ -10,7 +10,7 @@ from scipy.special import ndtri
 
 from cracklife.engine.condensing import condensed
 from cracklife.engine.growth import TOLERANCE, grow, skips_blocks
-from cracklife.engine.model import Model
+from cracklife.engine.model import Condensed, Model
 from cracklife.engine.outcome import Outcomes
 from cracklife.engine.stage import Stage
 from cracklife.probability.joint import Joint
@@ -19,7 +19,7 @@ from cracklife.schema.kinds import Array
 # The relative error of a life that intervals allow for.
 INTEGRATION_ERROR = 1e-4
 SKIPPING_ERROR = 2e-3
-CONDENSING_TOLERANCE, TYPICAL_PARTS = 6e-3, 160
+CONDENSING_TOLERANCE, TYPICAL_PARTS, GAP_MARGIN = 6e-3, 160, 1.5
 # The engine's own limit, which an earlier stop must not pass.
 LONGEST_STOP = 1e9
 # Rough costs, in lives under constant amplitude.
@@ -76,6 +76,30 @@ class LifeFunction:
         points = np.random.default_rng(0).normal(size=(self.joint.dimensions, TYPICAL_PARTS))
         parts = self.model_with(self.joint.values(points * max(farthest / 2, 1.0)))
         return replace(self, model=condensed(self.model, parts, CONDENSING_TOLERANCE))
+
+    def checked_at(self, groups: Sequence[Array]) -> tuple[Self, bool]:
+        """The function with the error that its short block has in these groups of points, and whether that will do.
+
+        If not, it has a finer block. The block was made for usual parts, and next to the threshold it can be far off.
+        """
+        short = self.model.condensed
+        if short is None or not groups:
+            return self, True
+        finest = short.finer
+        while finest is not None and finest.finer is not None:
+            finest = finest.finer
+        points, ends = np.hstack(groups), np.cumsum([group.shape[1] for group in groups])
+        ours, right = self.lives(points), self._with_block(finest).lives(points)
+        # The intervals allow for a life that lands on the next peak in a way of their own.
+        is_close = np.isclose(ours, right, rtol=0, atol=self.model.loading.block().cycles)
+        gaps = np.where(is_close, 0.0, np.abs(np.log1p(ours) - np.log1p(np.where(is_close, 0.0, right))))
+        error = max(short.error, GAP_MARGIN * max(np.median(each) for each in np.split(gaps, ends[:-1])))
+        if error <= CONDENSING_TOLERANCE or short.finer is None:
+            return self._with_block(replace(short, error=float(error))), True
+        return self._with_block(replace(short.finer, error=short.error)), False
+
+    def _with_block(self, block: Condensed | None) -> Self:
+        return replace(self, model=replace(self.model, condensed=block))
 
     def stopping_after(self, cycles: float) -> Self:
         """The same lives up to `cycles`, without the work of following longer ones cycle by cycle."""
