@@ -155,7 +155,8 @@ def result_cautions(history: History, error: float) -> Iterator[str]:
     if error > PROMISED_ERROR and history.intervals is None:
         yield (
             f"The integration did not settle to 1%: in some flight it may be off by {100 * error:.2g}%. This happens "
-            "where the risk rises from zero or jumps, as with tables and bounded or very narrow distributions."
+            "with a long spectrum that was condensed, and where the risk rises from zero or jumps, as with tables and "
+            "bounded or very narrow distributions. The verdict allows for this error."
         )
     flights = np.concatenate(history.stretches)
     totals = np.array([history.during(flight).totals([flight])[0].sum(axis=0) for flight in flights])

@@ -222,14 +222,14 @@ def _error_along(axis: str, start: Start, course: Course, group: Group, levels: 
     return _difference(course, group, start(levels._replace(block=levels.block - 1), 1.0)) / 2
 
 
-def _refined(start: Start, course: Course, levels: Levels, errors: dict[str, float]) -> tuple[Levels, dict[str, float]]:
+def _refined(start: Start, course: Course, levels: Levels, errors: dict[str, float], tolerance: float) -> tuple[Levels, dict[str, float]]:
     """Halve the step of the worst axis until the errors are small, or that no longer helps."""
     # The noise in the lives from a condensed block does not fall with closer curves.
     errors, done = dict(errors), {"flaws"} if errors.get("block") and levels.block < _FINEST.block else set()
     for _ in range(_MOST_LEVELS_ADDED):
         refinable = [axis for axis in errors if axis not in done and getattr(levels, axis) < getattr(_FINEST, axis)]
         worst, total = max(refinable, key=errors.__getitem__, default=""), sum(errors.values())
-        if total <= _TOLERANCE * course.slack or errors.get(worst, 0.0) < total / 3:
+        if total <= tolerance * course.slack or errors.get(worst, 0.0) < total / 3:
             break
         levels = _finer(levels, worst)
         group = start(levels, 1.0)
@@ -249,7 +249,7 @@ def settled(start: Start, course: Course, levels: Levels, *, updates: bool = Fal
     for some in [axis for axis in axes if axis == "rate"], [axis for axis in axes if axis != "rate"]:
         along = partial(_error_along, start=start, course=course, group=start(levels, 1.0), levels=levels)
         errors |= dict(zip(some, spread(along, some, "error estimate", local=True), strict=True))
-        levels, errors = _refined(start, course, levels, errors)
+        levels, errors = _refined(start, course, levels, errors, PROMISED_ERROR if some == ["rate"] else _TOLERANCE)
     course = replace(course, slack=max(course.slack, min(errors.get("rate", 0) / _BETWEEN_FLIGHTS / 2, ROUGH)))
     history = History.of(start(levels, 1.0), course, levels)
     count, stages = _SPOT_CHECKS // min(len(history.stages), 4), zip(history.stages, history.stretches, strict=True)

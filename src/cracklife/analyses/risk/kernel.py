@@ -140,8 +140,9 @@ def _points(
             stop = _next_cut(ends[low] * low_pace, ends[high] * high_pace, flight - back, at, stop)
             if cuts:
                 step = guesses[-1, back] = _locate(ages, cell, at + _AHEAD, flight - back, guesses[-1, back])[0]
-                for node in range(step, step + 2):
-                    if not back or _is_abrupt(ages, cell, node):
+                # Two Gauss points span two smooth steps well.
+                for node in range(max(step - 1, 0), min(step + 3, ages.shape[1])):
+                    if not (back or node % 2) or _is_abrupt(ages, cell, node):
                         stop = _next_cut(
                             ages[low, node] * low_pace, ages[high, node] * high_pace, flight - back, at, stop
                         )
