@@ -104,9 +104,10 @@ def console_parts(report: Report, wording: Wording) -> Iterator[RenderableType]:
     for path, table in report.inputs.get(TABLES, {}).items():
         if "summary" in table:
             yield Text(_reading(path, table["source"], table["summary"]), style="dim")
-    if report.view.facts:
+    yield from (Text(f"\n{printable(fact.value)}", style="bold") for fact in report.view.facts if fact.leads)
+    if facts := [fact for fact in report.view.facts if not fact.leads]:
         yield Text()
-        yield _facts(report.view.facts, wording)
+        yield _facts(facts, wording)
     for sheet in report.view.sheets:
         grid = grid_of(sheet, wording, MOST_ROWS) if sheet.shown == "everywhere" else None
         if grid and grid.rows:

@@ -222,10 +222,13 @@ def _error_along(axis: str, start: Start, course: Course, group: Group, levels: 
     return _difference(course, group, start(levels._replace(block=levels.block - 1), 1.0)) / 2
 
 
-def _refined(start: Start, course: Course, levels: Levels, errors: dict[str, float], tolerance: float) -> tuple[Levels, dict[str, float]]:
+def _refined(
+    start: Start, course: Course, levels: Levels, errors: dict[str, float], tolerance: float
+) -> tuple[Levels, dict[str, float]]:
     """Halve the step of the worst axis until the errors are small, or that no longer helps."""
-    # The noise in the lives from a condensed block does not fall with closer curves.
-    errors, done = dict(errors), {"flaws"} if errors.get("block") and levels.block < _FINEST.block else set()
+    # The noise in the lives from a condensed block does not fall with closer curves, and those of findings are many.
+    errors, done = dict(errors), {"flaws"} if errors.get("block") else set()
+    done |= {"findings" for member in start(levels, 1.0).members if member.part.growth.follows_rate}
     for _ in range(_MOST_LEVELS_ADDED):
         refinable = [axis for axis in errors if axis not in done and getattr(levels, axis) < getattr(_FINEST, axis)]
         worst, total = max(refinable, key=errors.__getitem__, default=""), sum(errors.values())

@@ -100,6 +100,7 @@ class Words:
         ]
         if due := [each for each in ranked if each.status == "inspect"]:
             some = f"{len(due)} of {len(ranked)} aircraft {'needs' if len(due) == 1 else 'need'}"
+            some = f"Of the others, {len(due)} {'needs' if len(due) == 1 else 'need'}" if sentences else some
             when = "planned inspections" if due[0].plan else f"an added inspection within {self.span(horizon)}"
             sentences.append(f"{some} {when} to hold {self.limit}; the most urgent is {due[0].aircraft}.")
         span = "its service life" if ranked[0].plan else f"the next {self.span(horizon)}"
