@@ -130,7 +130,9 @@ def fleet_cautions(study: Study) -> Iterator[str]:
             f"The records have no row for {named(assumed)}, so the given inspections were taken as done. If they were "
             'not, the risk is understated; add a row with the outcome "not inspected".'
         )
-    if case.findings is None and any(each.has_cracks for each in aircraft):
+    if case.findings is None and any(
+        event.outcome in ("cracked", "repaired") for each in aircraft for event in each.events
+    ):
         yield (
             "Each crack on record changes the risk of its own part only. To let the records update the flaws and the "
             "growth rate of the whole fleet, add [findings] with `scale_sigma` and `rate_sigma`."

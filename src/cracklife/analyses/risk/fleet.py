@@ -114,9 +114,8 @@ class Aircraft(NamedTuple):
     """By location: each different record, with the number of parts that have it. None where no record is given."""
 
     @property
-    def has_cracks(self) -> bool:
-        events = [event for of_site in self.records or () for record, _ in of_site for event in record]
-        return any(event.outcome in _FINDS or event.size for event in events)
+    def events(self) -> list[Event]:
+        return [event for of_site in self.records or () for record, _ in of_site for event in record]
 
 
 class Fleet(Tabular):

@@ -54,7 +54,7 @@ def _mismatch(first: Array, second: Array, floor: Any) -> Array:
 def _filled(group: Group, flights: Any, slack: float, floor: float) -> Any:
     """`flights` with more between them, until the rest can be interpolated."""
     gaps = np.flatnonzero(np.diff(flights) > 1)
-    while gaps.size:
+    while gaps.size and slack < math.inf:
         tried = (flights[gaps] + flights[gaps + 1]) // 2
         known, found = group.risks(flights), group.risks(tried)
         along = ((tried - flights[gaps]) / np.diff(flights)[gaps])[:, None]
@@ -189,8 +189,8 @@ def _axes(group: Group, updates: bool) -> list[str]:
     return [axis for axis, counts in inexact.items() if counts]
 
 
-def _finer(levels: Levels, axis: str) -> Levels:
-    return levels._replace(**{axis: getattr(levels, axis) + 1})
+def _shifted(levels: Levels, axis: str, by: int) -> Levels:
+    return levels._replace(**{axis: getattr(levels, axis) + by})
 
 
 def _spot_checked(stage: Group, flights: Any, course: Course, count: int) -> tuple[Any, float]:
@@ -215,11 +215,11 @@ def _spot_checked(stage: Group, flights: Any, course: Course, count: int) -> tup
 def _error_along(axis: str, start: Start, course: Course, group: Group, levels: Levels) -> float:
     """Twice the change that halving the step makes bounds an error that only halves with it; most fall to a quarter."""
     if axis != "block":
-        return 2 * _difference(course, group, start(_finer(levels, axis), 1.0))
+        return 2 * _difference(course, group, start(_shifted(levels, axis, 1), 1.0))
     if group.members[0].part.store.block(levels.block) is None:
         return 0.0
     # The next block would be slow. Each has four times the cycles of the last, and about a third of its error.
-    return _difference(course, group, start(levels._replace(block=levels.block - 1), 1.0)) / 2
+    return _difference(course, group, start(_shifted(levels, axis, -1), 1.0)) / 2
 
 
 def _refined(
@@ -234,10 +234,13 @@ def _refined(
         worst, total = max(refinable, key=errors.__getitem__, default=""), sum(errors.values())
         if total <= tolerance * course.slack or errors.get(worst, 0.0) < total / 3:
             break
-        levels = _finer(levels, worst)
+        levels = _shifted(levels, worst, 1)
         group = start(levels, 1.0)
         before, errors[worst] = errors[worst], _error_along(worst, start, course, group, levels)
-        if max(cohort.layout.bytes for member in group.members for cohort in member.cohorts) > _LARGEST_TABLES:
+        if (
+            max((cohort.layout.bytes for member in group.members for cohort in member.cohorts), default=0)
+            > _LARGEST_TABLES
+        ):
             done |= {"flaws", "steps", "toughness"}
         if _LEAST_GAIN * before < errors[worst] < ROUGH * PROMISED_ERROR:
             done.add(worst)

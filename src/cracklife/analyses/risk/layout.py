@@ -25,7 +25,7 @@ from cracklife.analyses.risk.part import (
 from cracklife.analyses.risk.table import SCORE_STEP, Cracks, cells_of, class_toughness, cracks_of
 from cracklife.schema.kinds import Array
 
-_KEPT_BYTES = 6e8
+_KEPT_BYTES = 7e8
 _LEAST_LUMP = 1e-12
 _TABULATED_RATES = 24
 

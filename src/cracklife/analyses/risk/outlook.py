@@ -1,5 +1,6 @@
 """The risk, the plan and the verdict of each aircraft. Locations and aircraft are taken to fail independently."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import get_args
@@ -10,7 +11,7 @@ from cracklife.analyses.risk import answer as out
 from cracklife.analyses.risk.fleet import Aircraft
 from cracklife.analyses.risk.group import IN_SERVICE, SFPOF, WORST_PART, Group, risks_of
 from cracklife.analyses.risk.history import ROUGH, Course, History, Start, cumulative_of, settled
-from cracklife.analyses.risk.part import Levels
+from cracklife.analyses.risk.part import Levels, is_random
 from cracklife.analyses.risk.planning import Attempt, Goal, Options, planned
 from cracklife.analyses.risk.study import Study
 from cracklife.analyses.risk.verdicts import Words
@@ -20,11 +21,13 @@ from cracklife.schema.kinds import Array
 FASTER = 1.1
 FLOOR = 1e-3
 """Where the verdict is what matters, the error is followed down to this share of the limit."""
-_NAMED_FIRST, _MOST_URGENT_REFINED = 5, 2
+_NAMED_FIRST = 5
 
 
 def faster_growth(start: Start, history: History, course: Course, goal: Goal) -> out.FasterGrowth:
-    course = replace(course, schedule=history.schedule, end=goal.end, asked=(), floor=goal.limit / 10, slack=ROUGH)
+    """For an aircraft, four flights between each two inspections are integrated; that is within a few percent."""
+    slack = ROUGH if history.stages[0].counts is None else math.inf
+    course = replace(course, schedule=history.schedule, end=goal.end, asked=(), floor=goal.limit / 10, slack=slack)
     faster = History.of(start(history.levels, FASTER), course, history.levels, history.error)
     above = goal.first_above(faster)
     return out.FasterGrowth(
@@ -150,23 +153,28 @@ def _urgency(risk: out.AircraftRisk) -> tuple[float, ...]:
 
 def fleet_risk(study: Study, words: Words, levels: Levels) -> out.FleetRisk:
     """The integration is refined for the least and the most used aircraft, and their steps serve for the others.
-    It is refined anew for the most urgent, and for each that has had a crack."""
+    It is refined anew for the most urgent, and for each whose record narrows its crack or its rate down."""
     case, aircraft = study.case, study.aircraft
     assert case.fleet is not None
     assessor = _Assessor(study, words, case.flights(case.fleet.horizon))
     by_use = sorted(aircraft, key=lambda each: each.flown * each.severity)
     risks = {}
-    for each in {each.name: each for each in (by_use[-1], by_use[len(by_use) // 2], by_use[0])}.values():
+    for each in {each.name: each for each in (by_use[0], by_use[-1])}.values():
         risks[each.name], levels = assessor.assess(each, levels, None)
     error = max(each.relative_error or 0.0 for each in risks.values())
 
+    rates_vary = case.findings is not None or is_random(study.parts[0].rate_factor)
+
+    def is_special(each: Aircraft) -> bool:
+        return any(event.outcome == "cracked" or (event.size and rates_vary) for event in each.events)
+
     def assess(each: Aircraft) -> out.AircraftRisk:
-        return assessor.assess(each, levels, None if each.has_cracks else error)[0]
+        return assessor.assess(each, levels, None if is_special(each) else error)[0]
 
     others = sorted((each for each in aircraft if each.name not in risks), key=lambda each: each.severity)
     risks |= {risk.aircraft: risk for risk in spread(assess, others, "aircraft", local=True)}
-    for each in sorted(others, key=lambda each: _urgency(risks[each.name]))[:_MOST_URGENT_REFINED]:
-        risks[each.name] = risks[each.name] if each.has_cracks else assessor.assess(each, levels, None)[0]
+    for each in sorted(others, key=lambda each: _urgency(risks[each.name]))[:1]:
+        risks[each.name] = risks[each.name] if is_special(each) else assessor.assess(each, levels, None)[0]
 
     ranks = {
         name: rank for rank, name in enumerate(sorted(risks, key=lambda name: (_urgency(risks[name]), name)), start=1)

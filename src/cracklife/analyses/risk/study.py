@@ -56,7 +56,7 @@ class Study:
                         self._findings[site, first_life(record), aircraft.severity] += count
         self._lock = RLock()
         self._likelihood, self._updated = cache(self._likelihood_of), cache(self._updated_at)
-        self._posterior, self._as_scheduled = cache(self._posterior_at), lru_cache(64)(self._flown_as_scheduled)
+        self._posterior, self._as_scheduled = cache(self._posterior_at), lru_cache(8)(self._flown_as_scheduled)
 
     def _likelihood_of(self, site: int, level: int) -> Likelihood:
         assert self.case.findings is not None
