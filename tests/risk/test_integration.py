@@ -23,6 +23,10 @@ from risk.panel import (
 from scipy import stats
 
 import cracklife
+from cracklife.analyses.risk import Risk
+from cracklife.engine.growth import mean_curves
+from cracklife.engine.model import Model
+from cracklife.files import prepare
 
 FLAW, TOUGHNESS = stats.lognorm(0.5, scale=0.4), stats.norm(35, 3)
 FIXED_TOUGHNESS = {"material.toughness": f"35 {K_UNIT}"}
@@ -232,3 +236,39 @@ def test_the_parts_in_service_and_those_that_failed_add_up_for_a_part_through_cr
     (row,) = run(FIXED_TOUGHNESS | {"geometry": SURFACE, "ask.flights": [120]}).rows
     assert 1e-9 < row.cumulative < 0.1
     assert 1 - row.in_service == pytest.approx(row.cumulative, rel=1e-6)
+
+
+def test_under_retardation_each_rate_factor_has_its_own_lives():
+    loading = SPECTRUM | {"retardation": {"type": "willenborg", "shutoff": 2.2}}
+    loading["data"] = {"max [MPa]": [100, 160], "min [MPa]": [0, 0], "count": [1999, 1]}
+    changes = {"loading": loading, "material.yield_strength": "400 MPa", "crack.a": lognormal(1, 0.4)}
+    values = case(FIXED_TOUGHNESS | changes | {"flight.cycles": 2000, "ask.flights": [100]})
+    model, scores = Model.of(prepare(Risk(**values))), np.linspace(-4, 7, 45)
+    flaws, rates = np.meshgrid(np.exp(0.4 * scores), np.exp(0.3 * scores))
+    curves = mean_curves(model.with_values({"crack.a": flaws.ravel(), "material.rate_factor": rates.ravel()}))
+    lives = np.reshape([curve.end.cycles / 2000 for curve in curves], flaws.shape)
+
+    def cumulative(lives):
+        just_lasts = [np.interp(-100, -row, scores, left=-9) for row in lives]
+        return np.trapezoid(stats.norm.pdf(scores) * stats.norm.sf(just_lasts), scores)
+
+    values["material"] = values["material"] | {"rate_factor": lognormal(1, 0.3, "")}
+    assert cracklife.run(values).rows[0].cumulative == pytest.approx(cumulative(lives), rel=0.02)
+    assert cumulative(lives) > 1.1 * cumulative(lives[16] / rates)
+
+
+def test_flaws_below_a_growth_table_fail_with_the_rate_that_uses_it_up():
+    curve = {"growth": {"data": {"flights": [0, 100], "a [mm]": [1, 10]}}}
+    values = {"analysis": "risk", "curve": curve, "crack": {"a": lognormal(0.1, 0.3)}, "ask": {"flights": [60]}}
+    result = cracklife.run(values | {"material": {"rate_factor": lognormal(1, 0.2, "")}})
+    assert result.every_flight.cumulative[40:] == pytest.approx(stats.lognorm(0.2).sf(100 / FLIGHTS[40:]), rel=0.01)
+
+
+def test_a_part_through_crack_with_a_random_rate_agrees_with_each_rate_by_itself():
+    changes = FIXED_TOUGHNESS | {"geometry": SURFACE | {"thickness": "4 mm"}, "ask.flights": [110]}
+    inspection = {"after_flights": [70], "pod": {"median": "4 mm", "sigma": 0.5}, "repair": "retire"}
+    scores = np.linspace(-2.5, 5.5, 33)
+    each = [run(changes | {"material.rate_factor": np.exp(0.2 * z)}, inspection=inspection) for z in scores]
+    expected = np.trapezoid(stats.norm.pdf(scores) * [result.rows[0].cumulative for result in each], scores)
+    result = run(changes | {"material.rate_factor": lognormal(1, 0.2, "")}, inspection=inspection)
+    assert result.rows[0].cumulative == pytest.approx(expected, rel=0.01)

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Annotated, Any
 
+import numpy as np
+
 from cracklife.errors import Fault, InputError
 from cracklife.schema import Column, Number, Table
 from cracklife.schema.kinds import Array
@@ -44,7 +46,7 @@ def time_columns(at_least: float | None = 0) -> tuple[Column, Column]:
     flights = Number(FLIGHTS, at_least=at_least, at_most=None if at_least is None else MAX_FLIGHTS)
     return (
         Column("flights", flights, required=False, aliases=("flight",), unit="flights"),
-        Column("hours", Number(HOURS, at_least=at_least), required=False, aliases=("flight hours",), unit="hours"),
+        Column("hours", Number(HOURS, at_least=at_least), required=False, blanks=True, unit="hours"),
     )
 
 
@@ -55,6 +57,9 @@ def time_column(table: Table) -> str:
 def time_column_faults(table: Table) -> Iterable[Fault]:
     if time_column(table) not in table:
         yield Fault("", "has no column 'flights' or 'hours'; add one, or name it with `columns.flights`", table.source)
+        return
+    for row in np.flatnonzero(np.isnan(table[time_column(table)]))[:1]:
+        yield table.fault(row, "column 'hours' is empty; fill it in, or delete the row")
 
 
 def flights_column(table: Table, hours_per_flight: float | None) -> Array:

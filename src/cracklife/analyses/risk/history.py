@@ -84,8 +84,9 @@ class History:
     @classmethod
     def of(cls, start: Group, course: "Course", levels: Levels, error: float = 0.0) -> "History":
         stages = start.stages(course.schedule)
+        floor = SMALLEST_RISK if start.counts is None else course.floor
         stretches = [
-            _filled(stage, stage.probes(end, course.asked), course.slack, course.floor)
+            _filled(stage, stage.probes(end, course.asked), course.slack, floor)
             if stage.since < end
             else np.empty(0, int)
             for stage, end in zip(stages, course.ends, strict=True)

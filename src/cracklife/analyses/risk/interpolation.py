@@ -44,7 +44,8 @@ def interpolate(x: Any, y: Any, at: Any, is_jump: Any = None) -> Array:
 
 def interpolate_logs(x: Any, y: Any, at: Any) -> Array:
     """The same in the logarithm of `y`, which may be zero."""
-    values = np.exp(interpolate(x, np.log(np.maximum(y, TINY)), at))
+    logs = np.log(np.maximum(y, TINY))
+    values = np.exp(np.minimum(interpolate(x, logs, at), logs.max(axis=0) + 1))
     return np.where(values > 2 * TINY, values, 0.0)
 
 

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cracklife.analyses.risk import kernel
+from cracklife.analyses.risk.cells import LOG_A, LOG_C
 from cracklife.analyses.risk.inspection import Inspection
 from cracklife.analyses.risk.interpolation import TINY, interpolate_logs
 from cracklife.analyses.risk.layout import Layout
@@ -52,7 +53,7 @@ class Looks(NamedTuple):
         if method is not None and not start:
             table, start = part.store.log_misses(method), len(pods)
             pods, methods = np.concatenate([pods, table]), (*methods, (method, start))
-        measure = kernel.LOG_C if look.measures == "c" else kernel.LOG_A
+        measure = LOG_C if look.measures == "c" else LOG_A
         sizing = (math.log(look.size), 1 / look.sizing_sigma) if look.size else (0.0, 0.0)
         return Looks(
             np.concatenate([self.rows, [[look.flight - born, measure, start, look.is_found, *sizing]]]), pods, methods

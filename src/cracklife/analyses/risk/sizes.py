@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from cracklife.analyses.risk.answer import SizeQuantile, Sizes
+from cracklife.analyses.risk.cells import LOG_A, LOG_C
 from cracklife.analyses.risk.group import Group
 from cracklife.analyses.risk.inspection import Inspection
-from cracklife.analyses.risk.kernel import LOG_A, LOG_C
 from cracklife.analyses.risk.population import Look
 
 PROBABILITIES = (0.1, 0.5, 0.9, 0.99, 0.999)

@@ -256,6 +256,8 @@ def solve(case: Risk) -> out.RiskAnswer:
         )
         error = max(error, *(each.relative_error or 0.0 for each in fleet.aircraft))
         decision = words.of_fleet(sorted(fleet.aircraft, key=lambda each: each.rank), fleet.horizon)
+    if not (study.parts[0].has_scatter or is_sampled) and (case.fleet or not plan):
+        decision += " Flaw, rate and toughness have no scatter, so this is no probability; use the conventional plan."
     if is_sampled:
         simulation = case.simulation or RiskSimulation()
         extras |= {"method": simulation.method, "samples": len(study.parts), "seed": simulation.seed}

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import logit, ndtr
 
+from cracklife.analyses.risk.cells import MOST_CHANCE, WEAKNESS, WORST_WEAKNESS
 from cracklife.analyses.risk.interpolation import evenly
-from cracklife.analyses.risk.kernel import MOST_CHANCE, WEAKNESS, WORST_WEAKNESS
 from cracklife.analyses.risk.part import (
     AGE,
     HARMFUL_TAIL,
