@@ -12,6 +12,7 @@ from cracklife.probability.band import band_of_replicates, share_of_replicates, 
 from cracklife.probability.distributions import Lognormal, Normal, Weibull
 from cracklife.probability.joint import Joint, is_possible
 from cracklife.probability.normal_scores import to_normal_scores
+from cracklife.probability.rare_events import Mixture
 from cracklife.probability.sampling import LARGEST_REPLICATE, Replicate, _directions, replicates
 from cracklife.probability.sensitivity import influences
 
@@ -163,3 +164,19 @@ def test_normal_scores_against_scipy(smallest, error):
     expected = ndtri(scores)
     to_normal_scores(scores)
     np.testing.assert_allclose(scores, expected, rtol=0, atol=error)
+
+
+def test_interlocked_replicates_together_put_one_point_in_every_stratum():
+    points = np.hstack([each.points() for each in sampling.replicates(3, 1024, 7, interlocked=True)])
+    for strata in np.floor(1024 * ndtr(points)):
+        assert sorted(strata) == list(range(1024))
+
+
+@pytest.mark.parametrize("centre", [(2.0, -3.0, 1.0), (-3.0, 0.0, 0.0), (0.0, 0.0, 0.0)])
+def test_importance_sampling_with_interlocked_replicates_gives_a_known_tail(centre):
+    centre = np.array(centre)
+    mixture, distance = Mixture.around(centre[:, None], np.ones(1)), np.linalg.norm(centre)
+    drawn = [mixture.draw(each) for each in sampling.replicates(4, 8192, 3, interlocked=True)]
+    points, weights = (np.hstack(each) for each in zip(*drawn, strict=True))
+    beyond = (centre @ points / distance if distance else points[1]) > distance
+    assert np.mean(weights * beyond) == pytest.approx(ndtr(-distance), rel=0.01)

@@ -22,7 +22,7 @@ from cracklife.schema.kinds import Array
 DEFAULT_CYCLE_LIMIT = 1e9
 SHUFFLED_BLOCK = 1024
 # Equal cycles go in strides, which become short where a crack grows fast.
-_CYCLES_PER_STRIDE, _MOST_STRIDES = 8, 2500
+_FEW_CYCLES, _MOST_STRIDES = 2000, 30_000
 _FEW_SAMPLES, _MANY_LEVELS = 16, 256
 
 
@@ -62,7 +62,8 @@ class Stage:
             return len(self.model.short_block.cycles)
         if self.is_retarded:
             return self.block.cycles
-        return max(len(self.block.count), min(self.block.cycles / _CYCLES_PER_STRIDE, _MOST_STRIDES))
+        strides = min(self.block.cycles, _MOST_STRIDES) if self.block.cycles >= _FEW_CYCLES else 0
+        return max(len(self.block.count), strides)
 
     @property
     def has_many_levels(self) -> bool:

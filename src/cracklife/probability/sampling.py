@@ -52,9 +52,10 @@ def _directions(dimensions: int) -> Digits:
     return _as_digits(points[2 ** np.arange(1, _INDEX_BITS + 1) - 1].T.astype(np.int64))
 
 
-def _scrambled_sobol(dimensions: int, size: int, rng: np.random.Generator) -> Array:
+def _scrambled_sobol(dimensions: int, size: int, rng: np.random.Generator, first: int = 0) -> Array:
     """Matoušek's linear scramble with a digital shift, strictly inside (0, 1).
 
+    The points are those from `first` on, which must be a multiple of a power of two that is at least `size`.
     SciPy's own takes longer to set up and draw than the engine takes to grow the cracks.
     """
     diagonal = 2 ** (_DIGITS - 1 - np.arange(_INDEX_BITS, dtype=np.int64))
@@ -62,6 +63,8 @@ def _scrambled_sobol(dimensions: int, size: int, rng: np.random.Generator) -> Ar
     directions = np.bitwise_xor.reduce(_directions(dimensions) * columns, axis=2)
     points = np.empty((dimensions, size), np.int64)
     points[:, 0] = rng.integers(2**_DIGITS, size=dimensions)
+    for bit in (bit for bit in range(_INDEX_BITS) if first >> bit & 1):
+        points[:, 0] ^= directions[:, bit]
     for bit in range((size - 1).bit_length()):
         done = 2**bit
         np.bitwise_xor(points[:, : min(done, size - done)], directions[:, bit, None], out=points[:, done : 2 * done])
@@ -83,13 +86,16 @@ class Replicate:
     """Tells this set from all others of the same seed."""
     sobol: bool = True
     """False for plain pseudo-random points."""
+    interlocks: bool = False
+    """Whether the replicates of a stream are the consecutive parts of one Sobol set, and not independent ones."""
 
     def points(self) -> Array:
         """Standard normal points, of shape (dimensions, size)."""
-        rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=self.stream))
+        stream, first = (self.stream[:-1], self.stream[-1] * self.size) if self.interlocks else (self.stream, 0)
+        rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=stream))
         if not self.sobol or not self.dimensions:
             return rng.standard_normal((self.dimensions, self.size))
-        uniform = _scrambled_sobol(self.dimensions, self.size, rng)
+        uniform = _scrambled_sobol(self.dimensions, self.size, rng, first)
         if self.size < _FEWEST_FOR_KERNEL:
             return ndtri(uniform, out=uniform)
         to_normal_scores(uniform.reshape(-1))
@@ -104,11 +110,18 @@ def replicates(
     stream: tuple[int, ...] = (),
     fewest: int = REPLICATES,
     sobol: bool = True,
+    interlocked: bool = False,
 ) -> list[Replicate]:
     """Exactly `samples` points in replicates whose sizes differ by at most one and stay small.
 
     The spread of an estimate over the replicates gives its interval. Each use of one seed takes its own `stream`.
+    `interlocked` replicates fill each other's gaps, where their number allows: the estimate gains, and the interval is
+    wider than it need be.
     """
     count = min(max(fewest, -(-samples // LARGEST_REPLICATE)), samples)
     size, larger = divmod(samples, count)
-    return [Replicate(dimensions, size + (index < larger), seed, (*stream, index), sobol) for index in range(count)]
+    interlocks = interlocked and sobol and not larger and size.bit_count() == 1 and samples <= LARGEST_REPLICATE
+    return [
+        Replicate(dimensions, size + (index < larger), seed, (*stream, index), sobol, interlocks)
+        for index in range(count)
+    ]

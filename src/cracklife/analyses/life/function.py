@@ -13,6 +13,7 @@ from cracklife.engine.growth import TOLERANCE, grow, skips_blocks
 from cracklife.engine.model import Condensed, Model
 from cracklife.engine.outcome import Outcomes
 from cracklife.engine.stage import Stage
+from cracklife.mechanics.laws.rate_table import RateTable
 from cracklife.probability.joint import Joint
 from cracklife.schema.kinds import Array
 
@@ -26,7 +27,8 @@ LONGEST_STOP = 1e9
 COST_OF_A_CYCLE = 0.02
 COST_OF_A_LEVEL = 20.0  # At one tip, for a law whose rate must be summed over the levels at every step.
 COST_OF_TWO_TIPS = 4.0  # A part-through crack's cycle over a through crack's.
-BLOCKS_RUN_WHEN_CONDENSED = 200  # Several times the truth, so that such a run takes a few seconds in all.
+BLOCKS_RUN_WHEN_CONDENSED = 300  # Several times the truth, so that such a run takes a few seconds in all.
+COST_OF_A_TABLE = 2.0  # A rate table over a law.
 BLOCKS_RUN_WHEN_SKIPPING = 60
 BLOCKS_RUN_AT_THE_END = 10
 
@@ -143,4 +145,5 @@ class LifeFunction:
         if skips_blocks(model):
             blocks = min(blocks, BLOCKS_RUN_WHEN_SKIPPING) if model.short_block is None else BLOCKS_RUN_WHEN_CONDENSED
         shape = COST_OF_TWO_TIPS if model.geometry.part_through else 1
+        shape *= COST_OF_A_TABLE if isinstance(law, RateTable) else 1
         return max(COST_OF_A_CYCLE * shape * rows * blocks, 1.0)

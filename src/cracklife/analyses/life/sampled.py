@@ -63,7 +63,14 @@ def _summarise(function: LifeFunction, kept: int, surveyed: int, sets: Sequence[
 
 
 def sampled_distribution(function: LifeFunction, samples: int, seed: int, *, sobol: bool = True) -> LifeDistribution:
-    sets = replicates(function.joint.dimensions, samples, seed, stream=(_BODY,), sobol=sobol)
+    sets = replicates(
+        function.joint.dimensions,
+        samples,
+        seed,
+        stream=(_BODY,),
+        sobol=sobol,
+        interlocked=function.model.condensed is not None,
+    )
     kept, surveyed = min(KEPT_OF_ONE, KEPT_OF_ALL // len(sets)), min(SURVEYED_OF_ONE, sets[-1].size)
     done = spread(partial(_summarise, function, kept, surveyed), _tasks(sets), "Growing cracks")
     summaries = [summary for task in done for summary in task]
@@ -109,7 +116,13 @@ def with_tail(
     if tail is None:
         return body
     tail_samples = min(max(samples // 2, least, FEWEST_TAIL_SAMPLES), MOST_TAIL_SAMPLES)
-    sets = replicates(function.joint.dimensions + 1, tail_samples, seed, stream=(_TAIL,))
+    sets = replicates(
+        function.joint.dimensions + 1,
+        tail_samples,
+        seed,
+        stream=(_TAIL,),
+        interlocked=function.model.condensed is not None,
+    )
     done = spread(partial(_weigh, function, tail.mixture), _tasks(sets), "Sampling the tail")
     band = tail_band(tail, [tally for task in done for tally in task])
     return replace(

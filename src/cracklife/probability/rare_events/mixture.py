@@ -53,5 +53,12 @@ class Mixture:
         """Points and their weights. The replicate has one more dimension than the mixture, which picks the part."""
         normal = replicate.points()
         parts = np.searchsorted(np.cumsum(self.shares)[:-1], ndtr(normal[0]))
-        points = self.centres[:, parts] + self.scales[parts] * normal[1:]
+        offsets = normal[1:]
+        if replicate.interlocks:
+            # A Sobol set is most even in its first coordinates, so the first is mirrored onto the way to failure.
+            mirrors = self.centres.copy()
+            mirrors[0] += np.copysign(np.linalg.norm(mirrors, axis=0) + 1e-100, mirrors[0])
+            mirrors = (mirrors / np.linalg.norm(mirrors, axis=0))[:, parts]
+            offsets = offsets - 2 * mirrors * (mirrors * offsets).sum(axis=0)
+        points = self.centres[:, parts] + self.scales[parts] * offsets
         return points, self.weights(points)
