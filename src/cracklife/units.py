@@ -4,10 +4,11 @@ import math
 import re
 from collections import defaultdict
 from dataclasses import dataclass
+from difflib import get_close_matches
 from functools import lru_cache
 from typing import Any
 
-from cracklife.errors import InputError, suggest
+from cracklife.errors import InputError
 
 MM_PER_M = 1000.0
 MAX_UNIT_LENGTH = 60
@@ -55,6 +56,7 @@ _SIZES: dict[tuple[tuple[str, int], ...], dict[str, float]] = {
         "um micron microns micrometre micrometres micrometer micrometers": 1e-6,
         "nm": 1e-9,
         "in inch inches": _INCH,
+        "uin microinch microinches": 1e-6 * _INCH,
         "mil mils thou": 1e-3 * _INCH,
         "ft foot feet": 12 * _INCH,
     },
@@ -65,7 +67,7 @@ _SIZES: dict[tuple[tuple[str, int], ...], dict[str, float]] = {
         "MN": 1e6,
         "kgf": 9.80665,
         "lbf lb lbs": _POUND,
-        "kip kips": 1e3 * _POUND,
+        "kip kips klbf klb": 1e3 * _POUND,
     },
     (("N", 1), ("m", -2)): {
         "Pa": 1,
@@ -140,7 +142,13 @@ def _named(name: str, text: str) -> list[tuple[float, dict[str, int]]]:
         load, length = (_BY_LOWER_CASE.get(part.lower(), (0, {})) for part in (name[:cut], name[cut:]))
         if "N" in load[1] and length[1] == {"m": 1}:
             return [*_named(name[:cut], text), length]
-    raise InputError(f"unknown unit '{name}'; {suggest(name, _UNITS)}")
+    if re.fullmatch(r"(?i)tsi|tonf?s?|tf", name):
+        raise InputError(f"'{name}' may be in long, short or metric tons; convert the values to 'kN' or 'MPa'")
+    # A symbol that is a letter away from a unit is often another unit, so only a slip of the fingers gets a suggestion.
+    slips = [unit for unit in _UNITS if set(unit.lower()) == set(name.lower()) and len(unit) > 1]
+    slips += get_close_matches(name.lower(), [unit for unit in _UNITS if len(unit) > 4], cutoff=0.85)
+    fix = f"did you mean '{slips[0]}'?" if slips else "use one such as mm, in, MPa, ksi, kN, lbf, cycles or hours"
+    raise InputError(f"unknown unit '{name}'; {fix}")
 
 
 @lru_cache(maxsize=512)

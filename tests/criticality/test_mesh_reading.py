@@ -86,6 +86,26 @@ def test_an_equivalent_stress_gets_a_warning(tmp_path):
     assert "equivalent stress" in facets_of(tmp_path, mesh, field="von_Mises").cautions[0]
 
 
+@pytest.mark.parametrize(
+    ("name", "caution"),
+    [
+        ("S2", "something else"),
+        ("Pressure", "something else"),
+        ("S_MinPrincipal", "something else"),
+        ("Stress (ksi)", "`surface.stress_unit`"),
+        ("S1", None),
+        ("S, Max. Principal", None),
+        ("stress_MPa", None),
+        ("sigma_1 [N/mm2]", None),
+    ],
+)
+def test_the_name_of_a_scalar_is_heeded(tmp_path, name, caution):
+    mesh = cube()
+    mesh.point_data = {name: np.full(9, 5.0)}
+    cautions = facets_of(tmp_path, mesh, field=name).cautions
+    assert [caution in each for each in cautions] == [True] * bool(caution)
+
+
 def test_nine_components_must_be_symmetric(tmp_path):
     with pytest.raises(InputError, match="no symmetric tensor"):
         facets_of(tmp_path, cube(stress=np.triu(TENSOR).ravel()))

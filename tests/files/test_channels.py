@@ -171,3 +171,22 @@ def test_missing_library_names_the_extra(library_and_file, monkeypatch):
     monkeypatch.setitem(sys.modules, library, None)
     with pytest.raises(InputError, match=r"pip install .*\[channels\]"):
         read_channels(path)
+
+
+def test_a_unit_is_found_under_the_name_that_another_program_gives_it(tmp_path):
+    with nptdms.TdmsWriter(tmp_path / "rig.tdms") as writer:
+        writer.write_segment([nptdms.ChannelObject("Rig", "Force", FORCE, {"Unit": "kN"})])
+    assert [channel.unit for channel in read_channels(tmp_path / "rig.tdms")] == ["kN"]
+
+
+@pytest.mark.parametrize(
+    ("variables", "units"),
+    [
+        ({"test": {"time": FORCE, "stress": FORCE, "units": "ksi"}}, [None, "ksi"]),
+        ({"force": FORCE, "stroke": FORCE, "force_unit": "kN"}, ["kN", None]),
+        ({"test": {"force": FORCE, "stress": FORCE, "units": "ksi"}}, ["ksi?", "ksi?"]),
+    ],
+)
+def test_a_matlab_field_gives_its_unit_to_the_signal_beside_it(tmp_path, variables, units):
+    scipy.io.savemat(tmp_path / "rig.mat", variables)
+    assert [channel.unit for channel in read_channels(tmp_path / "rig.mat")] == units

@@ -130,7 +130,7 @@ PERCENT = {"A": [["max [%]", "min [%]"], [0.8, -0.1]]}
     [
         ("max [%],min [%]\n80,-10\n", {}),
         ("Max (% DLL),Min (% DLL)\n80,-10\n", {}),
-        ("Max % of limit load,Min % of limit load\n80,-10\n", {}),
+        ("Max % of limit load,Min % of limit load\n80,-10\n", {"unit": "%"}),
         ("max,min\n%,%\n80,-10\n", {}),
         ("max,min\n% DLL,% DLL\n80,-10\n", {}),
         ("max,min\n80%,-10 %\n", {}),

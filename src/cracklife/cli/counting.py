@@ -46,7 +46,7 @@ def _checked(case: _Count) -> tuple[Dimension, tuple[str, ...]]:
             faults.append(Fault("scale", "must be a plain number, since the loads have their own unit"))
         if faults:
             raise InputError(fault.under("loading") for fault in faults)
-        return loading.dimension, (*loading.table.warnings, *loading.table_cautions())
+        return loading.dimension, (*loading.table.warnings, *loading.table_cautions(), *loading.percent_cautions())
     cautions = case.check()
     return loading.dimension, cautions
 
@@ -71,7 +71,7 @@ def count(path: Path, keys: Mapping[str, Any], once: bool) -> tuple[Report, dict
         if random_inputs(case):
             raise InputError(Fault("loading", "holds a distribution; counting needs one number in its place"))
         dimension, warnings = _checked(case)
-        unscaled, scale = _pattern(case.loading, once), case.loading.scale
+        unscaled, scale = _pattern(case.loading, once), case.loading.block_scale
         kept = unscaled.max > unscaled.min
         if not np.any(kept):
             raise InputError(Fault("", "has no cycles: the load never changes, or the gate is too wide", str(path)))

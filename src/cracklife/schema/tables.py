@@ -66,6 +66,8 @@ class Table:
     """Which columns were read and which were not, for the console."""
     warnings: tuple[str, ...] = ()
     """What was not read, or read with doubt, and could change the answer."""
+    may_be_percent: bool = False
+    """Whether loads were left as they stand under a header such as "load %", which has no brackets."""
 
     def __getitem__(self, name: str) -> NDArray[Any]:
         return self.columns[name]
@@ -119,8 +121,18 @@ def _as_list(header: Any, cells: Any) -> tuple[str, Any]:
     return str(header), cells.tolist() if hasattr(cells, "tolist") else cells
 
 
+def _with_named_index(given: Any) -> Any:
+    """A named index of pandas is a column like any other. Beside a lone column, only one of yes and no is."""
+    names = [name for name in getattr(getattr(given, "index", None), "names", ()) if isinstance(name, str)]
+    headers = list(given.columns) if hasattr(given, "columns") and names else [getattr(given, "name", None)]
+    names = [name for name in names if name not in headers]
+    names = [name for name in names if len(headers) > 1 or given.index.get_level_values(name).nunique() <= 2]
+    return given.reset_index(names) if names else given
+
+
 def _columns_as_lists(given: Any) -> Any:
     """A bare array or Series is a table of one column."""
+    given = _with_named_index(given)
     shape = getattr(given, "shape", (len(given),) if isinstance(given, list | tuple) else ())
     if shape and not hasattr(given, "columns"):
         if math.prod(shape) != max(shape):

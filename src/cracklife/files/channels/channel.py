@@ -1,5 +1,6 @@
 """One channel of a measurement, whatever the format of its file."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -11,6 +12,7 @@ from cracklife.errors import InputError
 from cracklife.schema.kinds import Array
 
 EXTRA = "channels"
+UNIT_NAME = re.compile(r"(?:y|eng\w*|physical)?[ _]?units?|eu", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,14 +1,16 @@
 """MAT-files of versions 4 to 7.3, through mat-io. A channel's full name is the MATLAB expression that gives it."""
 
+import re
 import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from cracklife.errors import import_extra
-from cracklife.files.channels.channel import EXTRA, Channel, unit_text
+from cracklife.files.channels.channel import EXTRA, UNIT_NAME, Channel, unit_text
 
 
 def _channel(expression: str, values: Any, unit: str | None = None) -> Channel:
@@ -47,14 +49,34 @@ def _in_value(expression: str, value: Any) -> Iterator[Channel]:
     elif value.dtype.names:
         for number, struct in enumerate(value.ravel(order="F"), 1):
             parent = expression if value.size == 1 else f"{expression}({number})"
-            for name in value.dtype.names:
-                yield from _in_value(f"{parent}.{name}", struct[name])
+            yield from _in_fields(f"{parent}.", {name: struct[name] for name in value.dtype.names})
     elif value.dtype.kind == "O":
         for number, cell in enumerate(value.ravel(order="F"), 1):
             yield from _in_value(f"{expression}{{{number}}}", cell)
 
 
+def _texts(value: Any) -> list[str]:
+    if type(value) is not np.ndarray or value.dtype.kind not in "UO":
+        return [value] if isinstance(value, str) else []
+    return [text for each in value.ravel() for text in _texts(each)]
+
+
+def _in_fields(parent: str, fields: dict[str, Any]) -> Iterator[Channel]:
+    """The channels of a struct or a file, with the units that a field such as `force_unit` or `units` gives them."""
+    texts = {name.lower().replace("_", ""): _texts(value) for name, value in fields.items()}
+    shared = next((text for name, text in texts.items() if text and UNIT_NAME.fullmatch(name)), [])
+    found = [(name, channel) for name, value in fields.items() for channel in _in_value(parent + name, value)]
+    signals = [channel for name, channel in found if not re.fullmatch(r"(?i)t|time\w*", name)]
+    for name, channel in found:
+        stem = name.lower().replace("_", "")
+        units = texts.get(f"{stem}unit") or texts.get(f"{stem}units")
+        if not units and shared and channel in signals:
+            # A unit that may be another signal's is made unreadable, so that the case has to settle it.
+            units = shared if len(signals) == len(shared) == 1 else [f"{' or '.join(shared)}?"]
+        yield replace(channel, unit=unit_text(" or ".join(units))) if units and not channel.unit else channel
+
+
 def matlab_channels(path: Path) -> list[Channel]:
     with warnings.catch_warnings(action="ignore"):  # They are of dates and objects, which are no channels.
         variables = import_extra("matio", EXTRA).load_from_mat(str(path), add_table_attrs=True)
-    return [channel for name, value in variables.items() if name[:2] != "__" for channel in _in_value(name, value)]
+    return list(_in_fields("", {name: value for name, value in variables.items() if name[:2] != "__"}))

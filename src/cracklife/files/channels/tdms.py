@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from cracklife.errors import InputError, import_extra
-from cracklife.files.channels.channel import EXTRA, Channel, reading, unit_text
+from cracklife.files.channels.channel import EXTRA, UNIT_NAME, Channel, reading, unit_text
 from cracklife.schema.kinds import Array
 
 # npTDMS only logs it, and goes on, when data are cut short or when it cannot apply a scale.
@@ -52,12 +52,19 @@ def _samples(path: Path, group: str, name: str) -> Array:
     return values
 
 
+def _unit(properties: dict[str, Any]) -> str | None:
+    """NI's own properties come first. Other programs name one as they like."""
+    by_name = {name.lower(): value for name, value in properties.items()}
+    names = ("unit_string", "ni_unitdescription", *(name for name in by_name if UNIT_NAME.fullmatch(name)))
+    return next(filter(None, (unit_text(by_name.get(name)) for name in names)), None)
+
+
 def tdms_channels(path: Path) -> list[Channel]:
     with _opened(path) as (file, _):
         return [
             Channel(
                 channel.name,
-                unit_text(channel.properties.get("unit_string") or channel.properties.get("NI_UnitDescription")),
+                _unit(channel.properties),
                 f"{group.name}/{channel.name}",
                 partial(_samples, path, group.name, channel.name),
             )

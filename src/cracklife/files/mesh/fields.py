@@ -13,9 +13,15 @@ from cracklife.files.mesh.components import components_named, disagreement, orde
 from cracklife.files.mesh.model import Field, Mask, Mesh, Step
 from cracklife.files.mesh.stress import StressField
 from cracklife.schema.kinds import Array
+from cracklife.units import parse_unit
 
 STEPS_LISTED = 8
 _EQUIVALENT_STRESS = re.compile(r"mises|tresca|equiv|eqv|(?<![a-z])(s|sig)?_?vm(?![a-z])|vmis|sieq", re.IGNORECASE)
+_LARGEST_PRINCIPAL = re.compile(
+    r"(?:s|sig|sigma|σ|stress|nodal|surface|max|maximum|major|largest|first|1st|prin|princ|principal|p?s?1|sp1|i)+",
+    re.I,
+)
+_STRESS_UNIT = re.compile(r"(?<![a-z])(?:[kmg]?pa|[kp]si|N/mm\^?2)(?![a-z])", re.IGNORECASE)
 
 
 def _times(field: Field) -> list[float | None]:
@@ -119,6 +125,31 @@ def _with_masks_as_sets(mesh: Mesh, stress: Field, step: int) -> Mesh:
     )
 
 
+def _unit_cautions(field: Field, stated: str) -> list[str]:
+    told = (found[0] for name in (field.name, *field.component_names) for found in _STRESS_UNIT.finditer(name))
+    # Upper case, since MPA or mpa in a name never means millipascals.
+    other = next((unit for unit in told if parse_unit(unit.upper()) != parse_unit(stated)), None)
+    caution = (
+        f"gives '{field.name}' in {other}, but it is read in {stated}, as `surface.stress_unit` says. If the file is "
+        "right, all stresses are wrong, so correct that key."
+    )
+    return [caution] if other else []
+
+
+def _scalar_cautions(name: str) -> list[str]:
+    """A scalar is taken as the largest principal stress, so any name that says something else gets a caution."""
+    if _EQUIVALENT_STRESS.search(name):
+        kind, effect = "seems to be an equivalent stress", "compression counts as tension and the life may be wrong"
+    elif components_named([name]) != [""]:
+        kind, effect = "seems to be one component", "the life may be too long"
+    elif _LARGEST_PRINCIPAL.fullmatch(re.sub(r"[\W_]", "", _STRESS_UNIT.sub("", name))[:40]):
+        return []
+    else:
+        kind, effect = "by its name may be something else", "the life is wrong if it is not"
+    fix = "name the whole tensor in `surface.field`"
+    return [f"gives '{name}', which {kind}. It is taken as the largest principal stress, so {effect}; {fix}."]
+
+
 def stress_and_sets(mesh: Mesh, surface: MeshSurface) -> tuple[StressField, Mesh]:
     """The stress that the case asks for, and the mesh that it lies on, with all its sets."""
     field = _stress_in(mesh, surface)
@@ -132,16 +163,9 @@ def stress_and_sets(mesh: Mesh, surface: MeshSurface) -> tuple[StressField, Mesh
         if not len(set(order)) == len(order) == count:
             raise InputError(Fault("components", f"must name each of the {count} components of the field once"))
         cautions += disagreement(field.component_names, order)
-    if not order and _EQUIVALENT_STRESS.search(field.name):
-        cautions.append(
-            f"gives '{field.name}', which seems to be an equivalent stress. It is taken as the largest principal "
-            "stress, so compression counts as tension and the life may be too short or too long; use the tensor."
-        )
-    elif not order and components_named([field.name]) != [""]:
-        cautions.append(
-            f"gives '{field.name}', which seems to be one component. It is taken as the largest principal stress, "
-            "so the life may be too long; give the whole tensor."
-        )
+    cautions += _unit_cautions(field, surface.stress_unit)
+    if not order:
+        cautions += _scalar_cautions(field.name)
     mesh = _with_masks_as_sets(mesh, field, step)
     stress = StressField(
         values,

@@ -11,12 +11,14 @@ from numpy.typing import NDArray
 from cracklife.errors import Fault, InputError
 from cracklife.files.limits import MAX_FAULTS
 from cracklife.files.tables.body import Body
-from cracklife.files.tables.cells import as_text, listed, quoted
+from cracklife.files.tables.cells import as_text, listed, plural, quoted
 from cracklife.files.tables.collectors import COLLECTORS, Collector, FlagCollector, NumberCollector
-from cracklife.files.tables.doubts import Reading, doubts
+from cracklife.files.tables.doubts import doubts
 from cracklife.files.tables.grid import Grid, Request, refusal
 from cracklife.files.tables.matching import Matches, assign
+from cracklife.files.tables.reading import Reading
 from cracklife.files.tables.runouts import judge_runouts
+from cracklife.files.tables.summaries import summary_rows
 from cracklife.schema import Table
 
 _NO_ROWS = "has no rows of data; is it the right file?"
@@ -39,7 +41,7 @@ def assemble(grid: Grid, request: Request) -> Table:
     columns = {each.column.name: values[each] for each in body.collectors if each not in curves}
     unused = sorted({*found.unused, *(each.position for each in collectors if each not in body.collectors)})
     reading = Reading(body, request, columns, unused)
-    warnings += [*judge_runouts(reading), *doubts(reading)]
+    warnings += [*judge_runouts(reading), *doubts(reading), *summary_rows(reading)]
     if body.faults:
         raise InputError(dict.fromkeys(body.faults))
     if body.numeric:
@@ -53,6 +55,7 @@ def assemble(grid: Grid, request: Request) -> Table:
         units={each.column.name: each.unit.text for each in body.numeric},
         summary="; ".join((*_columns_read(body), *_left_out(body))),
         warnings=tuple(dict.fromkeys(warnings)),
+        may_be_percent=any(each.may_be_percent for each in body.numeric),
     )
 
 
@@ -152,5 +155,5 @@ def _left_out(body: Body) -> Iterator[str]:
     if unused := [_header(grid, at) for at in filled if at not in used]:
         yield f"not used: {listed(unused)}"
     skipped = {"repeated header": body.repeats, "comment": len(body.comments), "footnote": len(body.footnotes)}
-    if counts := [f"{count:,} {name}{'s' * (count > 1)}" for name, count in skipped.items() if count]:
+    if counts := [f"{count:,} {plural(name, count)}" for name, count in skipped.items() if count]:
         yield f"skipped {', '.join(counts)}"

@@ -8,7 +8,7 @@ import numpy as np
 from cracklife.errors import Fault, InputError
 from cracklife.files.limits import MAX_FAULTS, MAX_ROWS
 from cracklife.files.tables import words
-from cracklife.files.tables.cells import NumberStyle, as_text, is_number, is_word, quoted
+from cracklife.files.tables.cells import NumberStyle, as_text, is_digitless_word, is_number, is_word, quoted
 from cracklife.files.tables.collectors import Collector, NumberCollector, number_style
 from cracklife.files.tables.grid import SAMPLE_ROWS, Batch, Grid, Row, refusal
 from cracklife.files.tables.layout import HEAD_ROWS
@@ -30,6 +30,8 @@ class Body:
         self.faults: list[Fault] = []
         self.rows = {row.line: row for row in grid.sample}
         """By line: the first rows, or all of them where any may mark a run-out."""
+        self.worded: list[Row] = []
+        """The first rows that start with a word, however far down they are."""
         self.comments: list[Row] = []
         self.footnotes: list[Row] = []
         self.later_titles: list[Row] = []
@@ -140,12 +142,16 @@ class Body:
         return bool(without_numbers(row) in self._titles or is_marked or (is_a_sentence and is_long))
 
     def _opens_footnotes(self, row: Row) -> bool:
-        return bool(self._places) and self._is_prose(row, 2 if row.line > self.lines[-1] + 1 else 4)
+        # A few words may be the name of a row that lacks its numbers, unless rows have no names or a gap parts them.
+        has_no_names = is_number(self.grid.sample[0].cell(0)) and not any(each.column.censors for each in self.numeric)
+        return bool(self._places) and self._is_prose(row, 2 if has_no_names or row.line > self.lines[-1] + 1 else 4)
 
     def _add(self, row: Row) -> None:
         if problem := self._problem(row):
             self.note(row.line, problem)
             return
+        if 0 not in self._places and len(self.worded) < SAMPLE_ROWS and is_digitless_word(row.cell(0)):
+            self.worded.append(row)
         self.lines.append(row.line)
         if self._keeps_rows:
             self.rows[row.line] = row

@@ -1,6 +1,7 @@
 """Numbers as people write them in a cell."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import NamedTuple
@@ -39,7 +40,7 @@ class Written(NamedTuple):
 
 def _marked(value: float, unit: str, mark: str) -> Written:
     if mark[:1] in (">", "≥") or mark in ("+", "→", "↑") or key(mark) in RAN_OUT:
-        return Written(value, unit, True)
+        return Written(value, unit, True, mark)
     return Written(value, unit, mark=mark)
 
 
@@ -101,6 +102,10 @@ def _pattern(decimal: str, group: str) -> re.Pattern[str]:
     )
 
 
+def read_either_way(cell: Cell) -> Written | None:
+    return POINT.read(cell) or COMMA.read(cell)
+
+
 def unit_in(text: str) -> Quantity | None:
     """The unit that `text` names, if it names one."""
     try:
@@ -112,7 +117,7 @@ def unit_in(text: str) -> Quantity | None:
 @lru_cache(maxsize=4096)
 def is_number(cell: Cell) -> bool:
     """Whether a cell is a number with either decimal mark. A name such as 42H is none."""
-    written = POINT.read(cell) or COMMA.read(cell)
+    written = read_either_way(cell)
     if not written or not written.unit:
         return written is not None
     if written.unit == "%":
@@ -129,6 +134,17 @@ def is_word(cell: Cell) -> bool:
     return not (is_number(cell) or is_missing(cell) or _DAMAGED.match(as_text(cell)[:120]))
 
 
+def is_digitless_word(cell: Cell) -> bool:
+    """Unlike a time of day, or a name such as S12."""
+    return isinstance(cell, str) and not re.search(r"\d", cell) and is_word(cell)
+
+
+def numbers_in(cells: Iterable[Cell]) -> list[float]:
+    """The values of a column, or none if it holds text. Good for a hint only, as the decimal mark is guessed."""
+    filled = [cell for cell in cells if not is_missing(cell)]
+    return [each.value for each in map(read_either_way, filled) if each] if all(map(is_number, filled)) else []
+
+
 def doubtful_mark(cell: str) -> str | None:
     """The mark in a cell such as 1,234, which may be a decimal mark or group thousands."""
     found = _THREE_DECIMALS.match(cell)
@@ -143,6 +159,10 @@ def quoted(cell: Cell) -> str:
     """A cell for a message: short, on one line, and without the characters that steer a terminal."""
     text = "".join(letter if letter.isprintable() else " " for letter in as_text(cell)[:61])
     return f"'{text[:60]}…'" if len(text) > 60 else f"'{text}'"
+
+
+def plural(noun: str, count: int) -> str:
+    return noun if count == 1 else f"{noun}s"
 
 
 def listed(names: list[str]) -> str:

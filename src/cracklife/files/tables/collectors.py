@@ -22,11 +22,12 @@ from cracklife.files.tables.cells import (
     is_missing,
     is_number,
     quoted,
-)  # fmt: skip
-from cracklife.files.tables.column_units import column_unit, size_for
+    read_either_way,
+)
+from cracklife.files.tables.column_units import column_unit, is_loose_percent, size_for
 from cracklife.files.tables.grid import Grid, Request, refusal
 from cracklife.schema import Column
-from cracklife.units import CYCLES, LIVES
+from cracklife.units import CYCLES, LIVES, relative_unit
 
 
 class Collector:
@@ -56,13 +57,14 @@ class NumberCollector(Collector):
         self.is_curve = column is request.spec.others
         self.allows_blanks |= self.is_curve
         first = next((row.cell(position) for row in grid.sample if not is_missing(row.cell(position))), "")
-        written = POINT.read(first) or COMMA.read(first)
+        written = read_either_way(first)
         self.unit = column_unit(column, self.heading, self.mapped.unit, written.unit if written else "", self.is_curve)
         self.takes_plain_numbers = self.unit.stated or not self.unit.text
+        self.may_be_percent = is_loose_percent(column, self.heading) and not relative_unit(self.unit.text)
         self.style = POINT
         self.kept = array("d")
-        self.exceeded: list[int] = []
-        """The rows written like >1e7."""
+        self.exceeded: dict[int, str] = {}
+        """The marks of the rows that are written like >1e7 or 1e7+."""
         self.marks: dict[int, str] = {}
         """The marks of footnotes, by row."""
 
@@ -79,11 +81,11 @@ class NumberCollector(Collector):
         if not math.isfinite(written.value):
             raise InputError(f"is {quoted(cell)}, which is not finite; fix it")
         if written.exceeded and self.column.censors:
-            self.exceeded.append(len(self.kept))
+            self.exceeded[len(self.kept)] = written.mark
         elif written.exceeded and isinstance(cell, str):
             raise InputError(f"is {quoted(cell)}, but a bound cannot be used here; give a number")
         elif written.exceeded or written.mark:
-            self.marks[len(self.kept)] = written.mark or ">"
+            self.marks[len(self.kept)] = written.mark
         # A workbook stores 80% as 0.8.
         is_share = isinstance(cell, Styled) and cell.literal == "%" and self.unit.size == 0.01
         self.kept.append(written.value * (100 if is_share else self._scale(written.unit)))
@@ -177,7 +179,7 @@ COLLECTORS = {"text": Collector, "number": NumberCollector, "flag": FlagCollecto
 def word_of(cell: Cell) -> str:
     """A cell for comparing: 1.0 is 1, and "Run-out" is "runout"."""
     text = as_text(cell).strip()
-    written = POINT.read(text) or COMMA.read(text)
+    written = read_either_way(text)
     if written and not written.unit:
         return as_text(written.value)
     return text if text.startswith("#") else words.key(text) or text

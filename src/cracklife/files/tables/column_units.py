@@ -57,6 +57,11 @@ def fits(column: Column, text: str) -> bool:
         return False
 
 
+def is_loose_percent(column: Column, heading: Heading) -> bool:
+    """Loads under a header such as "load %" stay plain numbers, as their `scale` may stand for 1% or for 100%."""
+    return column.name in ("load", *words.LOAD_WORDS) and not heading.unit and bool(words.PERCENT.search(heading.name))
+
+
 def _in_header(column: Column, heading: Heading, is_curve: bool) -> str | None:
     own = words.all_names_of(column)
     if heading.unit is not None:
@@ -66,8 +71,8 @@ def _in_header(column: Column, heading: Heading, is_curve: bool) -> str | None:
         is_argument = column.name == "beta" and _ARGUMENT.fullmatch(unit)
         if not is_symbol and not is_argument and unit:
             return unit
-    if percent := re.search(r"(?i)%|\bper ?cent\b", heading.name):
-        return None if is_curve else percent[0]
+    if words.PERCENT.search(heading.name):
+        return None if is_curve or is_loose_percent(column, heading) else "%"
     # A lone letter, as in "panel H", is too often a label.
     shortest = 2 if is_curve else 1
     for text in dict.fromkeys((heading.name, heading.plain)):
@@ -91,19 +96,21 @@ def _scaled(unit: ColumnUnit, column: Column, heading: Heading, is_curve: bool) 
     logarithm = words.LOGARITHM.search(text)
     if logarithm and column.name not in ("load", "count") and (column.name != "value" or unit.text):
         unit = unit._replace(base=math.e if logarithm["natural"] else 10)
-    found = words.FACTOR.search(text)
-    if not found:
-        if not is_curve and heading.unit is None and (found := words.FACTOR.search(with_plain_powers(heading.name))):
-            raise InputError(f"cannot tell what {quoted(found[0].strip())} applies to")
-        return unit
-    power = int(found["power"] or 0) or (found["zeros"] or "").count("0") or 3 + 3 * ("m" in found[0].lower())
-    if unit.size.dimension in LIVES or (column.name == "count" and found["sign"] != "/" and "per" not in text):
-        # Nobody counts in thousandths, so "N × 10^-3" and "N × 10^3" are both thousands.
-        factor = 0.5 if found["half"] else 10.0 ** abs(power)
-        return unit if factor == unit.size else unit._replace(factor=factor)
-    if found["sign"] or found["half"] or not (found["word"] or in_unit.startswith(found[0].strip())):
-        raise InputError(f"{quoted(found[0].strip())} may mean that the values were multiplied, or are still to be")
-    return unit._replace(factor=10.0**power)
+    factors = list(words.FACTOR.finditer(text))
+    if not factors and not is_curve and heading.unit is None and (stray := words.factor_in(heading.name)):
+        raise InputError(f"cannot tell what {quoted(stray)} applies to")
+    # "Reversals, 2Nf (thousands)" has two factors, and says one of them twice.
+    for found in {bool(each["half"]): each for each in reversed(factors)}.values():
+        power = int(found["power"] or 0) or (found["zeros"] or "").count("0") or 3 + 3 * ("m" in found[0].lower())
+        if unit.size.dimension in LIVES or (column.name == "count" and found["sign"] != "/" and "per" not in text):
+            # Nobody counts in thousandths, so "N × 10^-3" and "N × 10^3" are both thousands.
+            factor = 0.5 if found["half"] else 10.0 ** abs(power)
+            unit = unit if factor == unit.size else unit._replace(factor=unit.factor * factor)
+        elif found["sign"] or found["half"] or not (found["word"] or in_unit.startswith(found[0].strip())):
+            raise InputError(f"{quoted(found[0].strip())} may mean that the values were multiplied, or are still to be")
+        else:
+            unit = unit._replace(factor=10.0**power)
+    return unit
 
 
 def column_unit(column: Column, heading: Heading, mapped: str | None, in_cell: str, is_curve: bool) -> ColumnUnit:
@@ -114,12 +121,9 @@ def column_unit(column: Column, heading: Heading, mapped: str | None, in_cell: s
         raise InputError(Fault(f"columns.{column.name}.unit", str(error))) from None
     header = _in_header(column, heading, is_curve)
     # The case may overrule a factor, brackets that hold no unit, and the mere name "cycles".
-    has_factor = words.FACTOR.search(with_plain_powers(heading.text))
-    if (
-        from_map
-        and header is not None
-        and (has_factor or not unit_in(header) or (header == "cycles" and not heading.unit))
-    ):
+    has_factor = words.factor_in(heading.text)
+    is_mere_name = header == "cycles" and not heading.unit
+    if from_map and (has_factor or not unit_in(header or "") or is_mere_name):
         header = None
     label = f"column {quoted(heading.text or column.name)}"
     overrule = f'overrule it with columns.{column.name} = {{ unit = "…" }}'
@@ -127,7 +131,8 @@ def column_unit(column: Column, heading: Heading, mapped: str | None, in_cell: s
         from_header = None if header is None else ColumnUnit(header, size_for(column, header))
     except InputError as error:
         if header:
-            raise InputError(f"{label}: {error}{'' if unit_in(header) else f'; or {overrule}'}") from None
+            way_out = "" if unit_in(header) else f"; or, if that is not its unit, {overrule}"
+            raise InputError(f"{label}: {error}{way_out}") from None
         from_header = None
     from_case = None if column.unit is None else ColumnUnit(column.unit, size_for(column, column.unit))
     # A header may call loads plain numbers, which the case's unit then gives a size.

@@ -34,8 +34,8 @@ def read_text(lines: Lines, head: list[str], request: Request, given: str | None
     layouts = {each: layout for each, rows in readings.items() if (layout := _layout(each, rows, request))}
     if errors and not any(layout.fits for layout in layouts.values()):
         raise errors[0]
-    if "," in layouts and layouts[","].has_units and layouts[","].header[-1].width > 1:
-        layouts.pop(WHOLE_LINE, None)
+    if "," in layouts and _has_header_of_several(layouts[","], head):
+        layouts = {each: layout for each, layout in layouts.items() if len(layout.headings) > 1}
     if WHOLE_LINE in layouts and not any(layout.is_named for layout in layouts.values()):
         cells = [row for row in readings[WHOLE_LINE][layouts[WHOLE_LINE].start :] if not row.is_remark]
         is_one = _is_one_column(cells, layouts, request)
@@ -46,7 +46,7 @@ def read_text(lines: Lines, head: list[str], request: Request, given: str | None
         )
     delimiter, layout = max(layouts.items(), key=lambda entry: (entry[1].is_named, entry[1].score))
     rows = readings[delimiter]
-    if delimiter == "," and WHOLE_LINE in readings and _may_be_a_title(layout, head):
+    if WHOLE_LINE in readings and _may_be_one_or_two(delimiter, layout, head, request):
         raise _one_or_two(rows[layout.start].line, head[rows[layout.start].line - 1])
     if layout.header and _has_spare_words(delimiter, layout, rows):
         fix = 'part the names by commas or two spaces; or, for a NASGRO title, set file_format = "nasgro"'
@@ -71,12 +71,21 @@ def _has_spare_words(delimiter: str, layout: Layout, rows: list[Row]) -> bool:
     return delimiter in (SPACES, GAPS) and all(len(row.cells) < len(layout.headings) for row in below)
 
 
-def _may_be_a_title(layout: Layout, head: list[str]) -> bool:
-    """Whether a header such as "Load history, wing" may stand over one column with decimal commas."""
+def _has_header_of_several(layout: Layout, head: list[str]) -> bool:
+    """Whether commas part the header, so that "1,21400" below it is two cells. In prose, a space follows a comma."""
+    if not layout.header or layout.header[-1].width < 2:
+        return False
+    return layout.has_units or (layout.is_named and ", " not in head[layout.header[-1].line - 1])
+
+
+def _may_be_one_or_two(delimiter: str, layout: Layout, head: list[str], request: Request) -> bool:
+    """Whether a header such as "Load history, wing" leaves open if the commas below it are decimal marks."""
     if not layout.header or ", " not in head[layout.header[-1].line - 1]:
         return False
     below = [line.strip() for line in head[layout.header[-1].line :] if line.strip()]
-    return bool(below) and all(map(is_number, below))
+    if delimiter == WHOLE_LINE:
+        return request.decimal is None and _may_be_pairs(below, has_header=True)
+    return delimiter == "," and bool(below) and all(map(is_number, below))
 
 
 def _one_or_two(line: int, text: str) -> InputError:

@@ -1,83 +1,30 @@
 """Accounting for what was not read: the words of headers and titles, and the content of unused columns."""
 
-import math
 import re
+from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
 from difflib import get_close_matches
-from functools import cached_property
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cracklife.errors import Fault
 from cracklife.files.tables import words
-from cracklife.files.tables.body import Body, without_numbers
-from cracklife.files.tables.cells import COMMA, POINT, Cell, Styled, as_text, is_missing, is_number, quoted, unit_in
+from cracklife.files.tables.body import without_numbers
+from cracklife.files.tables.cells import Styled, as_text, is_number, numbers_in, quoted, unit_in
 from cracklife.files.tables.collectors import NumberCollector
 from cracklife.files.tables.column_units import fits, size_for
-from cracklife.files.tables.grid import Request, Row
-from cracklife.files.tables.headings import load_units, looks_like_a_unit
+from cracklife.files.tables.grid import SAMPLE_ROWS, Request
+from cracklife.files.tables.headings import Heading, looks_like_a_unit, units_told
+from cracklife.files.tables.matching import step_of
+from cracklife.files.tables.reading import Reading
 from cracklife.schema import Column
-from cracklife.units import LIVES, LOADS, with_plain_powers
+from cracklife.units import LIVES, LOADS, NUMBER, parse_unit, with_plain_powers
 
-_RATIO = re.compile(r"\bR ?[=:] ?[-−+]?[\d.]|(?i:(stress|load) ratio\W+[\d.]|fully reversed)")
-_STATISTIC = re.compile(r"\b(mean|average|total|sum|median|std|st\w*\.? dev\w*)\b", re.IGNORECASE)
-
-
-@dataclass
-class Reading:
-    """A table that has been read, with all that stood around its columns."""
-
-    body: Body
-    request: Request
-    columns: dict[str, NDArray[Any]]
-    unused: list[int]
-
-    @cached_property
-    def rows(self) -> list[Row]:
-        """The rows whose cells are at hand, which are the first ones."""
-        return [self.body.rows[line] for line in self.body.lines[: len(self.body.rows)] if line in self.body.rows]
-
-    @cached_property
-    def asides(self) -> list[Row]:
-        return [*self.body.grid.titles, *self.body.later_titles, *self.body.comments, *self.body.footnotes]
-
-    @cached_property
-    def lives(self) -> NumberCollector | None:
-        measured = (each for each in self.body.numeric if each.column.name in ("life", "value"))
-        names = words.USUAL["life"] | {"life"}
-        return next((each for each in measured if each.unit.size.dimension in LIVES or each.heading.says(names)), None)
-
-    def cells(self, position: int) -> list[Cell]:
-        return [row.cell(position) for row in self.rows if not is_missing(row.cell(position))]
-
-    def numbers(self, position: int) -> list[float]:
-        """Good for a hint only, as an unused column may have its own decimal mark. Empty if it holds any text."""
-        written = [POINT.read(cell) or COMMA.read(cell) for cell in self.cells(position) if is_number(cell)]
-        return [each.value for each in written if each] if len(written) == len(self.cells(position)) else []
-
-    def lacks(self, name: str) -> bool:
-        """Whether the table has no such column, and the case does not say so either."""
-        return name not in self.columns and name not in self.request.maps
-
-    @property
-    def lacks_ratio(self) -> bool:
-        loads = self.columns.keys() & words.LOAD_WORDS.keys()
-        return self.request.wants("R") and self.lacks("R") and len(loads) < 2 and not self.request.has_ratio
-
-    def unused_column(self, position: int, finding: str, fix: str) -> str:
-        label, choice = self.body.grid.label(position), self.body.grid.choice(position)
-        return f"Column {label} was not read, but {finding}. If so, {fix}; if not, set skip_columns = [{choice}]."
-
-    def refuse_misnamed(self, name: str, position: int, when: str | None) -> None:
-        """A column that is almost surely an optional one must be settled before any answer is given."""
-        choice = self.body.grid.choice(position)
-        keys = f"name = {choice}" + (f', when = "{when[:60]}"' if when else "")
-        fix = f'if it is, write columns.{name} = {{ {keys} }}; if not, write {{ name = "" }} there'
-        self.body.faults.append(Fault("", f"column {choice} looks like '{name}' and would be left out; {fix}"))
+_RATIO = re.compile(rf"{words.RATIO.pattern}|(?i:(stress|load) ratio\W+[\d.]|fully reversed)")
+_NUMBER = r"\b[^\d+-]{0,25}(?P<number>[-+]?\d+(?:\.\d+)?(?:e[-+]?\d+)?)"
+_GAP_MARK = re.compile(rf"\b(?:missing|no.?data|invalid|null|fill|nan|dropout){_NUMBER}", re.IGNORECASE)
+_CALIBRATION = re.compile(rf"\b(?<!full.)(?:scal(?:e|ing)|gain|multipl\w+|(?P<offset>offset)){_NUMBER}", re.IGNORECASE)
 
 
 def doubts(reading: Reading) -> Iterator[str]:
@@ -87,11 +34,15 @@ def doubts(reading: Reading) -> Iterator[str]:
     for each in {each.column.name: each for each in reversed(body.numeric)}.values():
         header = f"{each.heading.unread} {each.heading.text}".strip()
         start = f"Column {quoted(header or str(each.position + 1))} was read as '{each.column.name}'{each.unit}, but"
-        found = (_header_doubt(each, header, reading), *_doubts_nearby(each, reading))
+        found = (_header_doubt(each, header, reading), *_title_doubts(each, reading), *_unit_doubts(each, reading))
         yield from (f"{start} {doubt}." for doubt in found if doubt)
     for column in (column for column in reading.request.spec.columns if reading.lacks(column.name)):
         for at in [at for at in reading.unused if _is_misnamed(column, at, reading)][:1]:
-            reading.refuse_misnamed(column.name, at, "…" if column.kind == "flag" else None)
+            if not (meaning := words.other_meaning(column.name, body.grid.headings[at].text)):
+                reading.refuse_misnamed(column.name, at, "…" if column.kind == "flag" else None)
+            elif column.name != "R" or reading.lacks_ratio:
+                fix = f"or leave it out with skip_columns = [{body.grid.choice(at)}]"
+                body.faults.append(Fault("", f"column {body.grid.label(at)} holds {meaning}, {fix}"))
     yield from (reading.unused_column(at, *doubt) for at in reading.unused if (doubt := _column_doubt(at, reading)))
     numbers = (row for row in body.grid.titles if sum(map(is_number, row.cells)) > 1 and not row.is_remark)
     for row in [row for row in numbers if row.width == len(body.grid.headings) or all(map(is_number, row.filled))][:1]:
@@ -114,11 +65,19 @@ def _header_doubt(collector: NumberCollector, header: str, reading: Reading) -> 
     if told and name in ("load", *words.LOAD_WORDS) and name not in words.loads_told(heading.text):
         fix = f"columns.{min(told)} = {choice}" if reading.request.wants(min(told)) else 'type = "cycles"'
         return f"its header says {min(told)}. If that is what it holds, the loads are wrong: set {fix}"
-    if name in words.OTHER_MEANINGS and re.search(words.OTHER_MEANINGS[name][0], header, re.IGNORECASE):
-        return f"its header says that it holds {words.OTHER_MEANINGS[name][1]}"
-    factor, logarithm = words.FACTOR.search(with_plain_powers(header)), words.LOGARITHM.search(header)
+    if meaning := words.other_meaning(name, header):
+        return f"its header says that it holds {meaning}"
+    if reading.lacks_ratio and "max" in reading.columns and words.RATIO.search(header):
+        return "the stress ratio in its header was not. Give that with the key `R`"
+    if name == "count" and reading.request.lists_cycles and collector.mapped.name is None:
+        counts = reading.columns[name][:SAMPLE_ROWS].tolist()
+        rises_throughout = len(counts) > 30 and counts == sorted(set(counts))
+        if rises_throughout or (len(counts) > 4 and step_of(counts)):
+            fix = f'If it is one, set columns.count = {{ name = "" }}; if not, set columns.count = {choice}'
+            return f"it rises like a running counter, which would give far too many cycles. {fix}"
+    factor, logarithm = words.factor_in(header), words.LOGARITHM.search(header)
     if factor and unit.factor == unit.size == 1 and collector.mapped.unit is None:
-        return f"not multiplied for {quoted(factor[0].strip())}. Say which unit it has with `columns.{name}.unit`"
+        return f"not multiplied for {quoted(factor)}. Say which unit it has with `columns.{name}.unit`"
     if logarithm and name != "value" and not (unit.base and (logarithm["natural"] or logarithm["decimal"])):
         return f"its header says only {quoted(logarithm[0])}. Head logarithms like 'log10 {name}' or 'ln {name}'"
     if collector.is_curve:
@@ -131,46 +90,64 @@ def _header_doubt(collector: NumberCollector, header: str, reading: Reading) -> 
     return None
 
 
-def _doubts_nearby(collector: NumberCollector, reading: Reading) -> Iterator[str]:
-    """What titles, footnotes, cell formats, other columns and last rows say against a column's reading."""
-    column, unit, heading, grid = collector.column, collector.unit, collector.heading, reading.body.grid
-    is_bare = heading.dimension != unit.size.dimension or (unit.text == "cycles" and not heading.unit)
-    units = {cell.literal: "its cell format" for cell in reading.cells(collector.position) if isinstance(cell, Styled)}
-    for at in reading.unused if is_bare else ():
-        if all(len(as_text(cell)) > 1 and unit_in(as_text(cell)) for cell in reading.cells(at)):
-            units |= {as_text(cell): f"column {grid.label(at)}" for cell in reading.cells(at)}
-    is_vague = column.name == "max" and not words.loads_told(heading.text) and collector.mapped.name is None
+def _title_doubts(collector: NumberCollector, reading: Reading) -> Iterator[str]:
+    """What titles, comments and footnotes say against a column's reading."""
+    name, unit = collector.column.name, collector.unit
+    is_vague = name == "max" and not words.loads_told(collector.heading.text) and collector.mapped.name is None
+    is_unscaled = unit.size.dimension in LIVES and unit.size == unit.factor == 1 and collector.mapped.unit is None
+    lacks_ratio = collector is reading.lives and reading.lacks_ratio and "max" in reading.columns
+    is_spectrum = name == "load" or (name == "max" and reading.request.lists_cycles)
     for row in reading.asides:
         says = f"line {row.line} says {quoted(row.text)}"
-        if is_bare and (len(grid.headings) == 1 or column.name != "load"):
-            units |= dict.fromkeys(load_units(row.text), f"line {row.line}")
-        is_unscaled = unit.size.dimension in LIVES and unit.size == unit.factor == 1 and collector.mapped.unit is None
         if is_unscaled and words.TELLS_OF_A_FACTOR.search(with_plain_powers(row.text)):
-            yield f"{says}. Say which unit it has with `columns.{column.name}.unit`"
-        if collector is reading.lives and reading.lacks_ratio and "max" in reading.columns and _RATIO.search(row.text):
+            yield f"{says}. Say which unit it has with `columns.{name}.unit`"
+        if lacks_ratio and _RATIO.search(row.text):
             yield f"{says}, and no stress ratio was read. Give that of the tests with the key `R`"
         if is_vague and words.loads_told(row.text) & {"amplitude", "range"}:
             yield f"{says}. Say what it holds with `columns.max`, `columns.amplitude` or `columns.range`"
-    for text, place in units.items():
+        if is_spectrum and not unit.text and words.PERCENT.search(re.sub(r"^%|\d ?%", "", row.text)):
+            yield f'{says}. If `scale` stands for 100%, the loads are 100 times too high: set unit = "%"'
+        calibration = _CALIBRATION.search(row.text) if is_spectrum else None
+        if calibration and float(calibration["number"]) != (0 if calibration["offset"] else 1):
+            fix = "If the loads need it, correct them or set `scale`; then leave the line out with `skip_rows`"
+            yield f"{says}, which was not applied. {fix}"
+        if name in reading.columns and (found := _GAP_MARK.search(row.text)) and (mark := float(found["number"])):
+            for at in np.flatnonzero(np.isclose(reading.columns[name], mark * unit.size, rtol=1e-12, atol=0))[:1]:
+                line = reading.body.lines[at]
+                yield f"{says}, and line {line} holds that value. Leave such rows out, like skip_rows = [{line}]"
+
+
+def _unit_doubts(collector: NumberCollector, reading: Reading) -> Iterator[str]:
+    """Another unit or a factor, in a cell format or, where the header has no unit, in another column or a title."""
+    column, unit, heading, grid = collector.column, collector.unit, collector.heading, reading.body.grid
+    formats = {cell.literal for cell in reading.cells(collector.position) if isinstance(cell, Styled)}
+    for text in sorted(formats) if unit.size == unit.factor == 1 and collector.mapped.unit is None else ():
+        if text in ("k", "K", "M") or words.factor_in(text):
+            yield f"its cell format adds {quoted(text)}. Say which unit it has with `columns.{column.name}.unit`"
+    places = dict.fromkeys(sorted(formats), "its cell format")
+    if heading.dimension != unit.size.dimension or (unit.text == "cycles" and not heading.unit):
+        for at in reading.unused:
+            if all(len(as_text(cell)) > 1 and unit_in(as_text(cell)) for cell in reading.cells(at)):
+                places |= {as_text(cell): f"column {grid.label(at)}" for cell in reading.cells(at)}
+        # The details of an export name the units of other channels too.
+        is_alone = len(grid.headings) == 1 or column.name != "load"
+        kinds = {unit.size.dimension, *(LOADS if is_alone or unit.size.dimension == NUMBER else ())} - set(LIVES)
+        for row in reading.asides:
+            places |= {text: f"line {row.line}" for text in units_told(row.text) if parse_unit(text).dimension in kinds}
+    for text, place in places.items():
         if unit_in(text) and fits(column, text) and size_for(column, text).written() != unit.size.written():
-            yield f"{place} says {quoted(text)}. Put the right unit in the header"
-    values = reading.columns[column.name] if collector is reading.lives else np.empty(0)
-    for at in range(max(len(values) - 4, 2), len(values)):
-        line, totals = reading.body.lines[at], (values[:at].sum(), values[:at].mean())
-        is_named = at < len(reading.rows) and _STATISTIC.search(as_text(reading.rows[at].cell(0)))
-        is_equal = at > 3 and any(math.isclose(values[at], total, rel_tol=2e-5) for total in totals)
-        if is_named or (is_equal and values[at] not in values[:at]):
-            yield f"line {line} seems to hold a sum or a mean of the tests. If it is no test, set skip_rows = [{line}]"
+            yield f"{place} says {quoted(text)}. Put the right unit in the header, and make the case agree"
 
 
 def _column_doubt(position: int, reading: Reading) -> tuple[str, str] | None:
     """What an unused column seems to hold that bears on the answer, and what to do then."""
-    heading, values, request = reading.body.grid.headings[position], reading.numbers(position), reading.request
+    heading, request = reading.body.grid.headings[position], reading.request
+    values = numbers_in(reading.cells(position))
     for remark in (cell for cell in reading.cells(position) if isinstance(cell, str) and words.INVALID.search(cell)):
         return f"its {quoted(remark)} may mean that a row is not to be used", "leave that out with `skip_rows`"
     if not values or words.key(heading.name) in words.LABELS or heading.says(words.USUAL["specimen"] | {"specimen"}):
         return None
-    lacks_loads = reading.lacks("max") and not reading.columns.keys() & words.LOAD_WORDS.keys()
+    lacks_loads = reading.lacks("max") and not reading.loads
     is_load = heading.dimension in LOADS or words.loads_told(heading.name) & {"amplitude", "range"}
     if reading.lives and lacks_loads and is_load and max(values) > 1.05 * min(values):
         fix = "name it under `columns`" if request.wants("R") else "give the lives at one load only"
@@ -179,24 +156,34 @@ def _column_doubt(position: int, reading: Reading) -> tuple[str, str] | None:
         return None
     if reading.lives and reading.lacks_ratio and -3 <= min(values) <= max(values) < 1 and len(set(values)) <= 4:
         return "it may hold stress ratios", "name it with `columns.R`"
-    is_told = heading.says(words.USUAL["count"] | {"count"}) or re.search(
-        r"(?i)specimens|tests|parts|units", heading.name
-    )
-    if request.lists_cycles:
-        counts = (
-            0 < min(values) < max(values)
-            and not all(value.is_integer() for value in values)
-            and not request.knows(heading)
-        )
-    else:
-        # Rows and groups are numbered in order, and a machine's settings are seldom small.
-        is_likely = _are_counts(values) and min(values) <= 10 and sorted(set(values)) != values and len(set(values)) > 1
-        is_a_setting = looks_like_a_unit(heading.name) or sorted(values) == list(range(1, len(values) + 1))
-        counts = all(value.is_integer() for value in values) and bool(is_told or (is_likely and not is_a_setting))
-    if counts and reading.lacks("count") and (reading.lives or request.wants("count")):
+    needs_counts = reading.lacks("count") and (reading.lives or request.wants("count"))
+    if needs_counts and _may_be_counts(heading, values, request):
         fix = "name it with `columns.count`" if request.wants("count") else "give each specimen a row of its own"
+        if step_of(values) == 1:
+            return "it may hold counts, though it rises by 1 like a counter and so each row was taken once", fix
         return "it may hold counts, while each row was taken once", fix
     return None
+
+
+def _may_be_counts(heading: Heading, values: list[float], request: Request) -> bool:
+    are_whole = all(value.is_integer() for value in values)
+    counts_specimens = re.search("(?i)specimens|tests|parts|units", heading.name)
+    if are_whole and (counts_specimens or heading.says(words.USUAL["count"] | {"count"})):
+        return True
+    if request.lists_cycles:
+        are_shares = 0 < min(values) < max(values) and not are_whole and not request.knows(heading)
+        return are_shares or (_is_numbering(heading) and _are_counts(values) and not step_of(values))
+    # Rows are numbered in order or each once, and groups such as batches are of about one size.
+    sizes = Counter(values).values()
+    are_groups = max(values) == len(sizes) and (max(sizes) == 1 or 1 < min(sizes) > max(sizes) / 2)
+    are_labels = are_groups or sorted(set(values)) == values or len(sizes) == 1
+    # A machine's settings are seldom small.
+    is_a_setting = min(values) > 10 or (looks_like_a_unit(heading.name) and not _is_numbering(heading))
+    return _are_counts(values) and not are_labels and not is_a_setting
+
+
+def _is_numbering(heading: Heading) -> bool:
+    return bool(heading.name) and words.key(heading.name) in words.NUMBERINGS
 
 
 def _are_counts(values: list[float]) -> bool:
@@ -209,15 +196,17 @@ def _is_misnamed(column: Column, position: int, reading: Reading) -> bool:
     heading, cells, request = reading.body.grid.headings[position], reading.cells(position), reading.request
     if not cells or (column.kind == "number" and not any(map(is_number, cells))):
         return False
-    has_a_pair = len(reading.columns.keys() & {*words.LOAD_WORDS, "R"}) > 1
+    has_a_pair = len(reading.loads) + ("R" in reading.columns) > 1
     is_a_load = heading.says(words.ANY_LOAD, loosely=True) or heading.says(words.VAGUE["max"])
     if is_a_load or (column.name in words.LOAD_WORDS and (has_a_pair or column.name != "max")):
         return False
-    name = words.key(heading.name)
+    name, values = words.key(heading.name), numbers_in(cells)
+    if column.name == "count" and (_is_numbering(heading) or (len(values) > 3 and step_of(values) == 1)):
+        return False
     # Short names lie near too many others: "max" is one letter from "mat" and "Kmax".
     is_near = get_close_matches(name, [each for each in words.names_of(column) if len(each) > 4], cutoff=0.8)
     if is_near or any(part in name for part in words.TELLING.get(column.name, ())):
         return True
     if column.name == "count" and request.lists_cycles and not heading.unit and name not in words.LABELS:
-        return _are_counts(reading.numbers(position)) or sorted(name) == sorted("count")
+        return _are_counts(values) or sorted(name) == sorted("count")
     return sorted(name) == sorted(words.key(column.name))

@@ -77,7 +77,8 @@ class Heading:
 
 def endings(name: str) -> Iterator[tuple[str, str]]:
     """Each way to read a name as a name and a unit, as in "a_mm", "Smax / MPa" and "stress in ksi"."""
-    for gap in _BEFORE_UNIT.finditer(name):
+    # S/N is a serial number, since no stress is in newtons.
+    for gap in _BEFORE_UNIT.finditer(name) if name.upper() != "S/N" else ():
         yield name[: gap.start()], name[gap.end() :].replace("_", " ")
 
 
@@ -91,10 +92,17 @@ def is_unit(text: str) -> bool:
     return unit_in(text) is not None or relative_unit(text) is not None
 
 
-def load_units(title: str) -> Iterator[str]:
-    """The units in a title such as "Wing root (ksi)" or "Loads in kN"."""
+def units_told(title: str) -> list[str]:
+    """The units in a title such as "Wing root (ksi)", "Loads in kN" or "Units: ksi", but not those of "350 MPa"."""
+    announced = re.findall(r"(?i)(?:[\[(]|\bin +|\bunits?\W+)([^\s,;.()\[\]]+)", title)
+    alone = re.findall(r"(?<![\d.] )(?<![\w./])(?!in\b)[^\W\d]{2,}\b(?!/)", title, re.IGNORECASE)
+    return [text for text in (*announced, *alone) if unit_in(text)]
+
+
+def load_unit(title: str) -> str | None:
+    """The unit of stress or force in a title such as "Wing root (ksi)" or "Loads in kN"."""
     units = (inside or after for inside, after in re.findall(r"[\[(]([^\[\]()]+)[\])]|\bin +([^\s,;.]{2,})", title))
-    return (text for text in units if (unit := unit_in(text)) and unit.dimension in LOADS)
+    return next((text for text in units if (unit := unit_in(text)) and unit.dimension in LOADS), None)
 
 
 def looks_like_a_unit(cell: Cell) -> bool:

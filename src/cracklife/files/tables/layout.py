@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from cracklife.files.tables import words
-from cracklife.files.tables.cells import as_text, is_number, is_word, quoted
+from cracklife.files.tables.cells import as_text, is_number, is_word, plural, quoted
 from cracklife.files.tables.grid import Batch, Grid, Request, Row
-from cracklife.files.tables.headings import Heading, is_unit, load_units, looks_like_a_unit, stacked
+from cracklife.files.tables.headings import Heading, is_unit, load_unit, looks_like_a_unit, stacked
 from cracklife.files.tables.matching import match
 
 HEAD_ROWS = 300
@@ -34,9 +34,9 @@ class Layout:
     def grid(self, rows: list[Row], batches: Iterable[Batch], source: str, delimiter: str | None = None) -> Grid:
         word = "row" if delimiter is None else "line"
         lines = " and ".join(str(row.line) for row in self.header)
-        notes = [source, f"header on {word}{'s' * (len(self.header) > 1)} {lines}" if lines else "no header"]
+        notes = [source, f"header on {plural(word, len(self.header))} {lines}" if lines else "no header"]
         if titles := [row for row in rows[: self.start] if row not in self.header]:
-            count = f"{len(titles)} {word}{'s' * (len(titles) > 1)}"
+            count = f"{len(titles)} {plural(word, len(titles))}"
             notes.append(f"skipped {count} above the data, from {quoted(titles[0].text)}")
         return Grid(self.headings, data_rows(rows[self.start :]), batches, notes, delimiter, True, self.header, titles)
 
@@ -139,8 +139,17 @@ def _is_title(top: Row, lowest: Row, headings: list[Heading], request: Request, 
     """Text at the left alone, or parted by spaces, is a title unless it is understood together with the header."""
     joined = [request.knows(each) and not each.unread for at, each in enumerate(headings) if top.cell(at) != ""]
     if top.width == 1:
-        return not all(joined) or lowest.cell(0) == ""
-    return not all(joined) if spaced else len(top.filled) == top.width == 2 < lowest.width and not any(joined)
+        return not all(joined) or lowest.cell(0) == "" or _spoils(lowest, headings, request)
+    is_name_and_value = len(top.filled) == top.width == 2 < lowest.width
+    return not all(joined) if spaced else is_name_and_value and not any(joined)
+
+
+def _spoils(lowest: Row, joined: list[Heading], request: Request) -> bool:
+    """Whether a whole header loses a column by the text above it. That may only say which kind of load one is."""
+    alone, together = (match(each, request).positions for each in (list(map(Heading.of, lowest.cells)), joined))
+    loads = {at for name, at in together.items() if name in words.LOAD_WORDS}
+    is_kept = (together.get(name) == at or (name in words.LOAD_WORDS and at in loads) for name, at in alone.items())
+    return request.is_met_by(alone) and not all(is_kept)
 
 
 def _judged(layout: Layout, rows: list[Row], request: Request, above: Layout | None) -> Layout | None:
@@ -167,10 +176,9 @@ def _judged(layout: Layout, rows: list[Row], request: Request, above: Layout | N
     shares = suited / max(len(below), 1), sum(map(sum, numbers)) / max(len(below) * len(places), 1)
     score = (suited > 0, len(positions), is_plain, *shares, len(layout.header), 0 if places else width)
     # A detail of an export, such as "Control, Load", may name a column too.
-    is_a_detail = (places and not any(numbers[0] if numbers else ())) or (
-        request.wants("load") and width == 2 > 4 * shares[0]
-    )
-    fits = bool(suited) and not is_a_detail
+    starts_without_numbers = bool(places) and not any(numbers[0] if numbers else ())
+    is_list_of_details = request.wants("load") and width == 2 and shares[0] < 0.5
+    fits = bool(suited) and not starts_without_numbers and not is_list_of_details
     return replace(layout, is_named=True, fits=fits, score=score) if suited or is_plain else None
 
 
@@ -190,7 +198,7 @@ def unnamed_layout(rows: list[Row], request: Request, *, spaced: bool = False) -
             return replace(layout, score=score)
     headings = [Heading()] * len(usual)
     if start and request.lists_cycles:
-        headings[:2] = [Heading(unit=next(load_units(rows[start - 1].text), None))] * len(headings[:2])
+        headings[:2] = [Heading(unit=load_unit(rows[start - 1].text))] * len(headings[:2])
     return Layout(headings, start, score=score)
 
 

@@ -22,6 +22,8 @@ _WORD = re.compile(rf'"([^"]*)"|({_BRACKETS}|[^ \t\[(]+(?: ?(?:{_BRACKETS}))?(?!
 _MARGINS = " \t\n\u00a0\u202f\u200b\ufeff\x0c\x1a"
 _NO_DATA = (*"#%!*`", "//", *words.SUMMARIES)
 _NO_DATA_START = re.compile(r'\n[ \t"]*(?:' + "|".join(map(re.escape, _NO_DATA)) + ")")
+_TEXT_START = re.compile(r'\n[ \t"]*[^\d\s"+.,;-]')
+_FEW_LINES = 20
 
 
 @dataclass(frozen=True)
@@ -97,8 +99,12 @@ def _refuse_swallowed_rows(cells: list[str], delimiter: str, line: int) -> None:
 
 
 def _may_hold_remarks(text: str) -> bool:
+    """Whether a line starts like a comment or a total, or with a word where the others start with a number."""
+    if text.lstrip(' \t"-')[:1].isdigit():
+        return bool(_TEXT_START.search(text))
+    is_a_footer = text.count("\n") < _FEW_LINES
     # The plain search is many times faster than the pattern, and mostly settles it.
-    return any(start in text for start in _NO_DATA) and bool(_NO_DATA_START.search(f"\n{text}"))
+    return is_a_footer or (any(start in text for start in _NO_DATA) and bool(_NO_DATA_START.search(f"\n{text}")))
 
 
 @dataclass

@@ -3,17 +3,19 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
-from itertools import product
+from itertools import pairwise, product
 
 from cracklife.errors import Fault, InputError
 from cracklife.files.tables import words
-from cracklife.files.tables.cells import is_number, listed, quoted, unit_in
+from cracklife.files.tables.cells import is_number, listed, numbers_in, plural, quoted, unit_in
 from cracklife.files.tables.grid import Grid, Request, refusal
 from cracklife.files.tables.headings import Heading
 from cracklife.files.tables.words import key, names_of
 from cracklife.schema import Column
 from cracklife.units import LIVES, LOADS, NUMBER
 
+# Counts of 1, 2, 3 … in this many rows are no coincidence.
+SURE_COUNTER_ROWS = 10
 Free = dict[int, Heading]
 Claim = IntEnum("Claim", "OWN_NAME USUAL LOOSELY_USUAL VAGUE LOOSELY_VAGUE UNIT")
 """A header's claim to a column, best first. The loose ones overlook idle words and factors."""
@@ -137,6 +139,10 @@ def assign(grid: Grid, request: Request) -> Matches:
     for name in found.spare & found.rivals.keys():
         del found.rivals[name]
         found.unused.append(found.positions.pop(name))
+    if request.lists_cycles and "count" not in request.maps and "count" in found.positions.keys() - found.rivals.keys():
+        counts = numbers_in(row.cell(found.positions["count"]) for row in grid.sample if any(map(is_number, row.cells)))
+        if len(counts) >= SURE_COUNTER_ROWS and step_of(counts) == 1:
+            found.unused.append(found.positions.pop("count"))
     found.others = [at for at in found.unused if request.spec.others and _is_curve(grid, at)]
     found.unused = sorted(set(found.unused) - set(found.others))
     if request.wants("rate") and any(grid.headings[at].name == "R" for at in found.others):
@@ -146,9 +152,16 @@ def assign(grid: Grid, request: Request) -> Matches:
     return found
 
 
+def step_of(values: Sequence[float]) -> float | None:
+    """The one step by which the values rise, as those of a counter do."""
+    steps = {after - before for before, after in pairwise(values)}
+    return steps.pop() if len(steps) == 1 and min(steps) > 0 else None
+
+
 def _is_curve(grid: Grid, at: int) -> bool:
     """Notes, empty columns, row numbers and means are no curves, and nor is the unnamed index of pandas."""
-    if key(grid.headings[at].name) in words.LABELS | words.STATISTICS or grid.headings[at].text == "#":
+    name = grid.headings[at].name
+    if words.STATISTIC.fullmatch(name) or (name and key(name) in words.LABELS | words.NUMBERINGS):
         return False
     return (at > 0 or bool(grid.headings[at].text)) and any(is_number(row.cell(at)) for row in grid.sample)
 
@@ -169,7 +182,7 @@ def _in_order(grid: Grid, request: Request, width: int) -> list[str]:
     if request.wants("load") and grid.delimiter:
         fix += '; if all are loads, to be read line by line, set file_format = "easigrow"'
     line = grid.sample[0].line if grid.has_lines else None
-    raise refusal(line, f"has {width} column{'s' * (width > 1)} and no header to say which is which; {fix}")
+    raise refusal(line, f"has {width} {plural('column', width)} and no header to say which is which; {fix}")
 
 
 def _faults(grid: Grid, request: Request, found: Matches) -> Iterator[Fault]:

@@ -17,6 +17,13 @@ from cracklife.files.tables.xml_events import elements
 Shown = dict[tuple[int, int], str | tuple[str, str]]
 """By row and column from 0: the text of a bad cell, or what a number's format adds to it and a name for its look."""
 
+
+class _Merged(str):
+    """An empty cell that is merged with the one above it."""
+
+
+MERGED = _Merged()
+
 _CELL = rb"<(?:\w+:)?c\s(?=[^<>]*?\br=[\"']([A-Za-z]+)(\d+))[^<>]*"
 _FILLED = re.compile(_CELL + rb"(?<!/)>")
 _STYLED = re.compile(_CELL + rb"\bs=[\"'](\d{1,9})[^<>]*>(?:<f[^<>]*>[^<]*(?:</f>)?)?<v>([-+.\dEe]{1,40})<")
@@ -79,7 +86,9 @@ def _literal(code: str, value: float) -> str:
         side = condition and "<=>"[(value >= float(condition[2])) + (value > float(condition[2]))]
         if not condition or str(side) in condition[1]:
             parts = re.findall(r'"([^"]*)"|\\(.)|\[[^\]]*\]|[_*].|[Ee][-+]|([<>≥≤%+→†‡])', section)
-            return "".join(map("".join, parts)).strip()
+            text = "".join(map("".join, parts)).strip()
+            # The comma of 0.0,"k" shows a value in thousands, and the cell holds it in full.
+            return text.rstrip("kKM ") if re.search(r"[0#],(?![0#])", section) else text
     return ""
 
 
@@ -120,6 +129,8 @@ def _survey_ods(xml: bytes) -> dict[str, Shown]:
                 shown[row, column] = "#N/A"
             elif "value" in element.attributes and literal:
                 shown |= {(row, column + step): (literal, "") for step in range(min(repeats, MAX_COLUMNS))}
+            spanned = min(int(element.attributes.get("number-rows-spanned", 1)), SAMPLE_ROWS)
+            shown |= {(row + step, column): MERGED for step in range(1, spanned)}
             column, text = column + repeats, ""
             if element.attributes.keys() & {"value-type", "value", "formula"}:
                 is_row_filled, filled_columns = True, max(filled_columns, column)

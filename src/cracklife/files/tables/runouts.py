@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from cracklife.errors import Fault
 from cracklife.files.tables import words
-from cracklife.files.tables.cells import Styled, as_text, is_missing, is_number, listed, quoted
+from cracklife.files.tables.cells import Styled, as_text, is_missing, is_number, listed, plural, quoted
 from cracklife.files.tables.collectors import word_of
-from cracklife.files.tables.doubts import Reading
+from cracklife.files.tables.reading import Reading
 
 _MARK = re.compile(r"[*†‡§]+$|\(\w\)$|^(\w\)|[^\W\d]{1,3}|[+→¹²³])$")
 _NEXT_NOTE = r"(?=[;,.] +(?:[*†‡§(]|\w{1,3} ?=)| [*†‡§]|$)"
@@ -25,6 +25,11 @@ def judge_runouts(reading: Reading) -> Iterator[str]:
     flag = next((each.column.censors for each in body.numeric if each.column.censors), None)
     stated = next((each for each in body.collectors if each.column.name == flag), None)
     is_denied = "runout" not in reading.columns and not reading.lacks("runout")
+    # A + after a life means "and more", unless a footnote gives it another meaning.
+    notes = [row.text for row in reading.asides if re.match(r"\+ ?[^\W\d]", row.text)]
+    if notes and not any(map(words.MAY_TELL_OF_A_RUNOUT.search, notes)):
+        for each in body.numeric:
+            each.marks |= {row: each.exceeded.pop(row) for row, mark in list(each.exceeded.items()) if mark == "+"}
     marked = {row: f"column {each.label} has a >" for each in body.numeric for row in each.exceeded}
     if (flag or lives) and reading.lacks("runout"):
         _heed_words(reading, marked)
@@ -68,6 +73,13 @@ def _heed_words(reading: Reading, marked: dict[int, str]) -> None:
             reading.body.findings[at] = f"runout from {grid.label(at)}"
 
 
+def _footnote(mark: str, reading: Reading) -> str:
+    """The text that explains a mark. A letter needs a bracket, = or : after it to be one."""
+    sign = re.escape(mark.strip("()"))
+    start = rf"(?<![\w(])\(?{sign} ?[)=:]" if sign.isalnum() and sign.isascii() else rf"(?<![*†‡§\w]){sign}(?![*†‡§])"
+    return next((found[0] for row in reading.asides if (found := re.search(f"{start}.*?{_NEXT_NOTE}", row.text))), "")
+
+
 def _heed_footnotes(reading: Reading, marked: dict[int, str] | None) -> Iterator[str]:
     """Look up each mark of the table in the text around it."""
     body = reading.body
@@ -79,13 +91,7 @@ def _heed_footnotes(reading: Reading, marked: dict[int, str] | None) -> Iterator
     for row, mark in sorted(on_numbers | in_text):
         rows_of[mark].append(row)
     for mark, rows in rows_of.items():
-        sign = re.escape(mark.strip("()"))
-        sign = (
-            rf"(?<![\w(])\(?{sign} ?[)=:]" if sign.isalnum() and sign.isascii() else rf"(?<![*†‡§\w]){sign}(?![*†‡§])"
-        )
-        note = next(
-            (found[0] for row in reading.asides if (found := re.search(f"{sign}.*?{_NEXT_NOTE}", row.text))), ""
-        )
+        note = _footnote(mark, reading)
         is_on_a_number = any((row, mark) in on_numbers for row in rows)
         if marked is not None and words.TELLS_OF_A_RUNOUT.search(note) and not words.INVALID.search(note):
             marked |= dict.fromkeys(rows, f"a footnote says {quoted(note)}")
@@ -95,31 +101,43 @@ def _heed_footnotes(reading: Reading, marked: dict[int, str] | None) -> Iterator
                 body.lines[rows[0]], f"no footnote explains {quoted(mark)}; delete it, or write a run-out like >1e7"
             )
         elif is_on_a_number or (note and (not mark.isalpha() or words.MAY_TELL_OF_A_RUNOUT.search(note))):
-            lines = f"line{'s' * (len(rows) > 1)} {listed([str(body.lines[row]) for row in rows])}"
+            lines = f"{plural('line', len(rows))} {listed([str(body.lines[row]) for row in rows])}"
             meaning = f"Its footnote is {quoted(note)}." if note else "No footnote explains it."
             fix = "Write a run-out like >1e7, or leave a row out with `skip_rows`."
             yield f"The mark {quoted(mark)} on {lines} was not heeded. {meaning} {fix}"
 
 
 def _signs_in_cells(reading: Reading, position: int, lives: NDArray[Any], ran_out: NDArray[Any]) -> Iterator[str]:
-    loads = next((reading.columns[name] for name in words.LOAD_WORDS if name in reading.columns), 0 * lives)
+    loads = reading.columns[reading.loads[0]][: len(lives)] if reading.loads else np.zeros(len(lives))
     for at in reading.unused:
         cells = np.array([as_text(row.cell(at))[:60] for row in reading.rows])
         said = {word_of(cell) for cell in set(cells.tolist())}
         if mark := next(filter(words.MAY_TELL_OF_A_RUNOUT.search, dict.fromkeys(cells[~ran_out].tolist())), None):
             sign = f"its {quoted(mark)} may mark a run-out"
-        elif (mark := _mark_of_the_longest(cells, lives, loads[: len(lives)], ran_out)) is not None:
+        elif mark := _mark_among_failures(cells[~ran_out].tolist()):
+            sign = f"its {quoted(mark)} stands among failures, and may mark a run-out"
+        elif (mark := _mark_of_the_longest(cells, lives, loads, ran_out)) is not None:
             sign = f"its {quoted(mark) if mark else 'empty cell'} singles out the longest lives, and may mark run-outs"
         elif not ran_out.any() and said & words.YES and len(said) > 1 and said <= words.YES | words.NO | {""}:
             sign, mark = "it says yes or no of each specimen, and may mark run-outs", "…"
         else:
             continue
+        if at in reading.body.findings:
+            start = f"Run-outs were read from column {reading.body.grid.label(at)}, but {sign}."
+            yield f"{start} That row was taken as a failure; if it is none, write 'run-out' there."
+            continue
         fix = f'set columns.runout = {{ name = {reading.body.grid.choice(at)}, when = "{mark}" }}'
         yield reading.unused_column(at, sign, fix if reading.request.wants("runout") else "fit a distribution to them")
     styled = (row.cell(position) for row in reading.rows)
     looks = np.array([f"{cell.literal} {cell.look}" if isinstance(cell, Styled) else "" for cell in styled])
-    if _mark_of_the_longest(looks, lives, loads[: len(lives)], ran_out):
+    if _mark_of_the_longest(looks, lives, loads, ran_out):
         yield f"The longest lives have a font, fill or format of their own, as run-outs may. {_how_to_mark(reading)}"
+
+
+def _mark_among_failures(cells: list[str]) -> str | None:
+    """In a column where most cells say "failed" or F, the first that tells of no failure."""
+    others = [cell for cell in cells if words.FAILED.isdisjoint(map(words.key, cell.split()))]
+    return next((cell for cell in others if not is_missing(cell)), None) if 2 * len(others) <= len(cells) else None
 
 
 def _mark_of_the_longest(
@@ -130,15 +148,12 @@ def _mark_of_the_longest(
     has_it = cells == mark
     others = Counter(cells[~has_it].tolist())
     usual = max(others.values(), default=0)
-    has_few_values = (
-        is_missing(mark) or 2 * usual >= max(others.total(), 3) or (has_it.sum() > 1 and usual > 1 and len(others) < 4)
-    )
-    are_measures = len(others) > 2 and not is_missing(mark) and all(map(is_number, others))
-    names_the_loads = (
-        len(others) > 1
-        and not is_missing(mark)
-        and len(set(zip(cells.tolist(), loads.tolist(), strict=True))) == len(set(loads))
-    )
+    is_blank = is_missing(mark)
+    is_one_of_few_groups = has_it.sum() > 1 and usual > 1 and len(others) < 4
+    has_few_values = is_blank or 2 * usual >= max(others.total(), 3) or is_one_of_few_groups
+    are_measures = len(others) > 2 and not is_blank and all(map(is_number, others))
+    follows_the_load = len(set(zip(cells.tolist(), loads.tolist(), strict=True))) == len(set(loads))
+    names_the_loads = len(others) > 1 and not is_blank and follows_the_load
     # Tests are not all stopped at one life, so a few failures may outlast a run-out.
     outlasting = others.total() - np.searchsorted(np.sort(lives[~has_it]), lives[has_it], side="right")
     stands_out = has_it.sum() <= others.total() and outlasting.mean() <= 0.1 * others.total()

@@ -5,6 +5,7 @@ import unicodedata
 from functools import lru_cache
 
 from cracklife.schema import Column
+from cracklife.units import with_plain_powers
 
 _GREEK = str.maketrans({"σ": "sigma", "δ": "delta", "∆": "delta", "β": "beta", "√": "sqrt"})
 
@@ -30,7 +31,8 @@ LOAD_WORDS = {
     "max": _load_names("max, maximum, peak, upper", "Mx"),
     "min": _load_names("min, minimum, valley, trough, lower", "Mn"),
     "amplitude": _load_names(
-        "amplitude, amp, ampl, alternating, half range, semi range", "Sa, σa, Fa, Salt, σalt, alt stress, ΔS/2, Δσ/2"
+        "amplitude, amp, ampl, alternating, half range, semi range, peak amplitude",
+        "Sa, σa, Fa, Salt, σalt, alt stress, ΔS/2, Δσ/2",
     ),
     "range": _load_names("range, peak to peak, pk-pk, double amplitude", "ΔS, Δσ, ΔP, ΔF, Δstress, Δload, dS, Sr, σr"),
     "mean": _load_names("mean", "Sm, σm, Pm, Fm, steady stress"),
@@ -78,21 +80,26 @@ TELLING = {
     "count": ("count", "cycle", "occ", "repeat", "repet", "perflight", "perblock"),
     "runout": ("runout", "censor", "suspen", "surviv", "durchl"),
 }
-LABELS = _keys("id, no, nr, index, row, line, level, step, block, flight, mission, segment, case, type, code, time")
+NUMBERINGS = _keys("no, nr, #")
+"""Such a column may number the rows, or count something."""
+LABELS = _keys("id, S/N, index, row, line, level, step, block, flight, mission, segment, case, type, code, time")
 SUMMARIES = ("total", "totals", "grand total", "subtotal", "sum", "summe", "average", "avg", "mean", "median", "stdev")
-STATISTICS = frozenset(map(key, SUMMARIES)) | _keys("std, sd, std dev, standard deviation, CoV, min, max")
+STATISTIC = re.compile(
+    rf"\b({'|'.join(SUMMARIES)}|overall|Σ|std|sd|st\w*\.? ?dev\w*|cov|rms|count|(min|max)(imum)?|[ab].basis)\b", re.I
+)
+RATIO = re.compile(r"\(?\bR ?[=:] ?[-−+]?[\d.]+\)?")
 
 IDLE = re.compile(
     r"\b(?:(?:to|at|until) (?:failure|fracture|rupture)|(?:number|no\.?|#) of|axial|applied|nominal|gross|remote|"
-    r"actual|measured|fatigue|test|level|cell|feedback|(?:constant|variable)[ -]amplitude)\b",
+    r"actual|measured|fatigue|test|level|cell|feedback|(?:constant|variable)[ -]amplitude)\b|" + RATIO.pattern,
     re.IGNORECASE,
 )
 """Words that change nothing in what a column means."""
 FACTOR = re.compile(
     r"(?:(?P<sign>[×*/]|(?<![a-z])x|x(?=1)) ?)?(?<![\d.])(?:(?:10 ?(?:\^|\*\*) ?\(?|1e)(?P<power>[+-]?\d\d?)\)?(?!\d)"
-    r"|(?:1|')(?P<zeros>(?:[,. ]?000){1,3}|(?(sign)0{1,5}|(?!)))(?:'?s)?(?!\d))(?: of\b)?"
-    r"|(?:in )?(?P<word>thousand|million|kilo(?=[ -]cyc))s?(?: of\b)?|(?<![a-z])k(?=[ _-]cyc)|(?<= )(?-i:k)$"
-    r"|(?P<half>reversals|\b2Nf?\b)",
+    r"|(?:1|'|(?<!,)(?=000'?s))(?P<zeros>(?:[,. ]?000){1,3}|(?(sign)0{1,5}|(?!)))(?:'?s)?(?!\d))(?: of\b)?"
+    r"|(?:in )?(?P<word>thousand|million|kilo(?=[ -]cyc|[ -]?rev))s?(?: of\b)?|(?<![a-z])k(?=[ _-](?:cyc|rev))"
+    r"|(?<= )(?-i:k)$|(?P<half>reversals|\b2(?:N| ?Nf)\b)",
     re.IGNORECASE,
 )
 """As in "life x 1000", "10^6 cycles", "thousands of cycles" and "reversals"."""
@@ -102,10 +109,14 @@ LOGARITHM = re.compile(
 )
 """A "load log" is a record of loads, and no logarithm."""
 TELLS_OF_A_FACTOR = re.compile(
-    r"thousands|millions|(?<![\d.] )(?<![\d.a-z])[x×] ?10|\bk(ilo)?cyc|reversals", re.IGNORECASE
+    r"thousands|millions|(?<![\d.] )(?<![\d.a-z])[x×] ?10|\bk(ilo)?cyc|reversals"
+    r"|\b(in|units?( of|:)?) (10\^|1e|1[,. ]?000)|(?<![\d,])000'?s",
+    re.IGNORECASE,
 )
+PERCENT = re.compile(r"%|(?<![a-z])(?:per ?cent|pct)(?![a-z])", re.IGNORECASE)
 OTHER_MEANINGS = {
     "count": (r"cumul|exceed", "summed counts. Give the cycles of each level instead"),
+    "R": (r"\b(A|amplitude)[ _-]?ratio|ratio\W+A\b", "A = amplitude / mean. Give R = (1 − A) / (1 + A) instead"),
     "a": (r"\b2a\b|tip.to.tip", "the full length of the crack. Give half of that instead"),
 }
 
@@ -115,14 +126,18 @@ RAN_OUT = _keys(
     "runout, RO, censored, right censored, suspended, suspension, survived, unbroken, DNF, no failure, did not fail"
 )
 TELLS_OF_A_RUNOUT = re.compile(
-    r"(?<!no )\b(run[- ]?outs?|ran out|unbroken|no failure|not (fail|failed|broken))\b", re.I
+    r"(?<!no )(?<!not )(?<!not a )(?<!non-)\b(run[- ]?outs?|ran out|unbroken|no failure|not (fail|failed|broken))\b",
+    re.IGNORECASE,
 )
 MAY_TELL_OF_A_RUNOUT = re.compile(
     rf"{TELLS_OF_A_RUNOUT.pattern}|\b(stop|suspend|discontinu|surviv|censor|intact|unfail|durchl|n.t (fail|break)|"
+    r"terminat|abort|interrupt|halt|running|ongoing|in progress|n[./]?f\.?$|"
     r"not (break|fract|ruptur)|(no|without) (crack|fract|ruptur|failure))",
     re.IGNORECASE,
 )
-INVALID = re.compile(r"\b(invalid|not valid|exclu|discard|void\b(?! )|reject|outlier|retest|re-test|previous)", re.I)
+INVALID = re.compile(
+    r"\b(invalid|not valid|exclu|discard|void\b(?! )|reject|outlier|re-?test|previous|grip fail|in (the )?grip)", re.I
+)
 FAILED = _keys("failed, failure, fail, F, fracture, fractured, broken, broke, rupture, ruptured, uncensored")
 """As a cell it says that the specimen failed; as a header it turns the sense of yes and no."""
 
@@ -136,6 +151,18 @@ def names_of(column: Column) -> frozenset[str]:
 @lru_cache(maxsize=256)
 def all_names_of(column: Column) -> frozenset[str]:
     return names_of(column) | VAGUE.get(column.name, frozenset())
+
+
+def factor_in(text: str) -> str:
+    """The first factor that a text has, as it is written."""
+    found = FACTOR.search(with_plain_powers(text))
+    return found[0].strip() if found else ""
+
+
+def other_meaning(name: str, header: str) -> str | None:
+    """What a header says it holds, if that is a near relative of the column `name`, and what to give instead."""
+    pattern, meaning = OTHER_MEANINGS.get(name, ("", None))
+    return meaning if re.search(pattern, header, re.IGNORECASE) else None
 
 
 def loads_told(text: str) -> set[str]:

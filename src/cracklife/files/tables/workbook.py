@@ -4,13 +4,15 @@ import io
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import pairwise
 from typing import Any
 
 from cracklife.errors import Fault, InputError, suggest
 from cracklife.files.tables.cells import Cell, Styled, is_number, listed, quoted
 from cracklife.files.tables.grid import SAMPLE_ROWS, Batch, Grid, Request, Row, Window
 from cracklife.files.tables.layout import layout_of
-from cracklife.files.tables.packed import Shown, survey
+from cracklife.files.tables.matching import match
+from cracklife.files.tables.packed import MERGED, Shown, survey
 
 ZIP_MARK = b"PK\x03\x04"
 XLS_MARK = b"\xd0\xcf\x11\xe0"
@@ -61,6 +63,7 @@ def read_workbook(raw: bytes, request: Request, sheet: str | int | None, window:
     ((name, layout),) = layouts.items()
     head = heads[name]
     body = [row for row in sheets[name] if head[layout.start :] and row.line >= head[layout.start].line]
+    _fill_merged(body, match(layout.headings, request).positions, request)
     if len(layout.headings) == 1:
         # In a lone column an empty row is an empty cell, and may be an error that calamine has blanked.
         last = max((row.line for row in body if is_number(row.cell(0))), default=0)
@@ -68,6 +71,15 @@ def read_workbook(raw: bytes, request: Request, sheet: str | int | None, window:
     grid = layout.grid(head, [Batch(body)], f"sheet {quoted(name)}")
     grid.hides_bounds = raw.startswith(XLS_MARK) and bool(_XLS_BOUND.search(raw))
     return grid
+
+
+def _fill_merged(body: list[Row], positions: dict[str, int], request: Request) -> None:
+    """A cell that is merged over several rows holds for each. A life or a count would be counted twice, so is not."""
+    once = {positions.get(each.name) for each in request.spec.columns if each.censors or each.name in ("count", "load")}
+    for above, row in pairwise(row for row in body if any(map(is_number, row.cells))):
+        for at, cell in enumerate(row.cells):
+            if cell is MERGED and at not in once:
+                row.cells[at] = above.cell(at)
 
 
 def _chosen(names: list[str], sheet: str | int) -> str:
@@ -85,6 +97,8 @@ def _rows(sheet: Any, shown: Shown, window: Window) -> list[Row]:
     """The rows of the part of a sheet that is in use and in the window, with what calamine does not see in them."""
     top, left = sheet.start or (0, 0)
     rows = [Row(top + 1 + index, list(map(_cell, cells))) for index, cells in enumerate(sheet.to_python())]
+    for (first, column), (last, _) in sheet.merged_cell_ranges or ():
+        shown |= {(row, column): MERGED for row in range(first + 1, min(last + 1, top + len(rows)))}
     for (row, column), seen in sorted(shown.items()):
         if row >= top and column >= left:
             rows += [Row(top + 1 + index, []) for index in range(len(rows), row - top + 1)]

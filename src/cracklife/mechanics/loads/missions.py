@@ -80,6 +80,9 @@ class MissionMix(Spectrum):
     def pattern(self) -> Pattern:
         return _mixed(tuple((mission.table, mission.editing) for mission in self.missions), self._order)
 
+    def tables(self) -> Iterable[Table]:
+        return (mission.table for mission in self.missions)
+
     def length(self) -> tuple[float | None, float | None]:
         hours = [self.missions[mission].hours for mission in self._order]
         return float(len(hours)), sum(filter(None, hours)) or None

@@ -19,6 +19,8 @@ Level = Annotated[Any, Number(LEVELS)]
 Editing = tuple[float | None, float | None, float | None]
 # A clock may start again now and then, but no load rises in this share of its steps.
 RISING_SHARE = 0.98
+# An overload is two or three times the other loads at most.
+SPIKE_FACTOR = 5
 
 
 class LoadTable(Tabular):
@@ -86,11 +88,25 @@ class LoadTable(Tabular):
                     f"{self.table.source}: The load only rises, so it is probably time or a row number, and the life "
                     "far too long. Choose the column of loads with `columns.load`."
                 )
+            if (row := spike_in(clipped(self.table["load"], self.editing))) is not None:
+                message = (
+                    f"this load is over {SPIKE_FACTOR} times as large as all others, and may be a spike or stand for a "
+                    "missing value. If it is no load, leave it out with `skip_rows`, `clip_max` or `clip_min`."
+                )
+                yield str(self.table.fault(row, message))
         else:
             swapped = np.flatnonzero(self.table["max"] < self.table["min"])
             if swapped.size:
                 message = f"min is above max in {swapped.size} of {len(self.table)} rows; they were taken as swapped."
                 yield str(self.table.fault(swapped[0], message))
+
+
+def spike_in(signal: Array) -> int | None:
+    """The first place of a rare value that lies far outside the rest of a signal."""
+    far = max(signal.max(), -signal.min()) / SPIKE_FACTOR
+    is_far = (signal > far) | (signal < -far)
+    is_rare = 0 < 20 * np.count_nonzero(is_far) <= len(signal)
+    return int(is_far.argmax()) if is_rare and np.ptp(np.abs(signal[is_far])) == 0 < np.ptp(signal[~is_far]) else None
 
 
 def clipped(loads: Array, editing: Editing) -> Array:
@@ -129,6 +145,9 @@ class _Recorded(Spectrum, LoadTable):
 
     def pattern(self) -> Pattern:
         return pattern_of(self.table, self.editing)
+
+    def tables(self) -> Iterable[Table]:
+        return (self.table,)
 
     def length(self) -> tuple[float | None, float | None]:
         return self.flights_per_block, self.hours_per_block
