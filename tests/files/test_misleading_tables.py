@@ -7,7 +7,7 @@ import openpyxl
 import pandas as pd
 import pytest
 from files.books import xlsx
-from files.table_kinds import plain
+from files.table_kinds import Rates, plain
 from odf import opendocument, table, text
 
 from cracklife import CycleList, History, MissionMix
@@ -273,3 +273,12 @@ def test_a_stress_ratio_in_a_header_and_a_peak_amplitude(read):
     assert "key `R`" in only_warning(read(Specimens, csv("Smax (MPa),N (R=0.1)", PEAKS, LIVES)))
     table = read(Specimens, csv("Peak amplitude (MPa),N (R=0)", PEAKS, LIVES), R=0)
     assert (table["max"].tolist(), table.warnings) == ([2 * peak for peak in PEAKS], ())
+
+
+def test_full_width_brackets_and_digits(read):
+    assert plain(read(Specimens, "Smax\uff08MPa\uff09,N\n300,\uff12\uff11400\n")) == {"max": [300], "life": [21400]}
+
+
+def test_a_heading_above_a_curve_is_no_part_of_its_name(read):
+    content = "Details,Values\nda/dN [m/cycle],R=0.1 [MPa*m^0.5]\n1e-9,2.5\n1e-8,5.2\n"
+    assert list(read(Rates, content).others) == ["R=0.1"]

@@ -14,7 +14,9 @@ Cell = str | float
 """Text, or a number that the file stores as one."""
 
 MISSING = frozenset({"", "-", "--", "–", "—", "?", "nan", "-nan", "na", "n/a", "n.a.", "none", "null", "<na>"})
-_SIGNS = str.maketrans("−–‒‐‑\u00a0\u202f\u2009’", "-----   '")
+FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+"""From the wide digits, letters and brackets of East Asian keyboards to the usual ones."""
+_SIGNS = FULL_WIDTH | str.maketrans("−–‒‐‑\u00a0\u202f\u2009’", "-----   '")
 _PLAIN = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 _THREE_DECIMALS = re.compile(r"[>≥+\-−\s]*[1-9]\d{0,2}([.,])\d{3}(?![\d.,]|[eEdD][+-]?\d| ?[x×*·])")
 SHEET_ERROR = r"#(?:(?:N/A|NV|N/D|NA)$|[A-Z/0¡¿]+[!?]$)"

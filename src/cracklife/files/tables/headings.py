@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 from cracklife.files.tables import words
-from cracklife.files.tables.cells import Cell, as_text, unit_in
+from cracklife.files.tables.cells import FULL_WIDTH, Cell, as_text, unit_in
 from cracklife.files.tables.words import key
 from cracklife.units import LOADS, NUMBER, Dimension, relative_unit, with_plain_powers
 
@@ -36,7 +36,7 @@ class Heading:
     @lru_cache(maxsize=4096)
     def of(cell: Cell) -> "Heading":
         # A header in capitals has a Greek capital for the µ of µm.
-        text = " ".join(as_text(cell)[:_LONGEST].replace("ΜM", "µm").split())
+        text = " ".join(as_text(cell)[:_LONGEST].translate(FULL_WIDTH).replace("ΜM", "µm").split())
         whole, signs = re.subn(r"(?:±|\+/?-)(?! ?\d)", "", text)
         name, units = "amplitude " * bool(signs) + whole, []
         for found in re.finditer(_BRACKETS, whole):
@@ -115,8 +115,9 @@ def stacked(cells: Sequence[Cell], unit: Cell, is_known: Callable[[Heading], boo
     parts = [Heading.of(cell) for cell in cells if cell != ""] or [Heading()]
     joined = [parts[-1]]
     for part in reversed(parts[:-1]):
-        # "N" under "Load" would turn from a life into newtons.
-        if parts[-1].says(words.USUAL["life"]) and part.says(words.VAGUE["max"]):
+        # "N" under "Load" would turn from a life into newtons, and "R=0.1" is the whole name of a curve.
+        turns_into_newtons = parts[-1].says(words.USUAL["life"]) and part.says(words.VAGUE["max"])
+        if turns_into_newtons or words.RATIO.fullmatch(parts[-1].name):
             break
         joined.append(part.over(joined[-1]))
     count = next((count for count in range(len(joined), 0, -1) if is_known(joined[count - 1])), 0)

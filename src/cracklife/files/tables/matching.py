@@ -7,7 +7,7 @@ from itertools import pairwise, product
 
 from cracklife.errors import Fault, InputError
 from cracklife.files.tables import words
-from cracklife.files.tables.cells import is_number, listed, numbers_in, plural, quoted, unit_in
+from cracklife.files.tables.cells import FULL_WIDTH, is_number, listed, numbers_in, plural, quoted, unit_in
 from cracklife.files.tables.grid import Grid, Request, refusal
 from cracklife.files.tables.headings import Heading
 from cracklife.files.tables.words import key, names_of
@@ -39,7 +39,7 @@ def _called(name: str | int | None, free: Free) -> list[int]:
     """The columns that the case means by a header or a number."""
     if isinstance(name, int):
         return [name - 1] if name - 1 in free else []
-    wanted = " ".join(str(name).split())
+    wanted = " ".join(str(name).translate(FULL_WIDTH).split())
     tests: tuple[Callable[[Heading], bool], ...] = (
         lambda heading: heading.text == wanted,
         lambda heading: heading.name == wanted,
