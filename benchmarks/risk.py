@@ -30,7 +30,7 @@ PANEL: dict[str, Any] = {
 }
 WING_PLAN = """
 [flight]
-peak_stress = { dist = "gumbel", location = "21 ksi", scale = "1.6 ksi" }
+peak_stress = { dist = "gumbel", location = "16 ksi", scale = "1.2 ksi" }
 
 [inspection]
 pod = { a50 = "0.04 in", a90 = "0.08 in" }
@@ -62,6 +62,7 @@ def _fleet(*, has_records: bool) -> dict[str, Any]:
 
 def _wing_plan() -> Row:
     text = EXAMPLE.read_text("utf-8").replace('analysis = "life"', 'analysis = "risk"').split("[ask]")[0] + WING_PLAN
+    text = text.replace("30 ksi", "22.5 ksi")
     with tempfile.TemporaryDirectory() as folder:
         shutil.copy(EXAMPLE.with_name("history.csv"), folder)
         Path(folder, "case.toml").write_text(text, "utf-8")

@@ -32,7 +32,8 @@ if TYPE_CHECKING:
 DEFAULT_SAMPLES = 256
 REPLICATES = 8
 _SEARCH_EFFORT = 64
-_TYPICAL_CRACKS, _CONDENSING_TOLERANCE = 160, 5e-3
+# The coarsest block only serves to measure the error of the next, which has four times its rows and must be quick.
+_TYPICAL_CRACKS, _CONDENSING_TOLERANCES, _MOST_ROWS = 160, (5e-3, 0.05), 300
 _THE_PART = RiskLocation(name="part")
 
 
@@ -88,7 +89,10 @@ def store_for(case: "Risk") -> Store:
     cracks = {entry.path: entry.distribution.from_normal(rng.uniform(-3, 3, _TYPICAL_CRACKS)) for entry in inputs}
     flaws = np.log([at_score(case.crack.a, -2), max(at_score(case.crack.a, 5), 2 * at_score(case.crack.a, 0))])
     cracks["crack.a"] = np.exp(rng.uniform(flaws[0], flaws[1], _TYPICAL_CRACKS))
-    blocks = [condensed(median_model(case), median_model(case, cracks), _CONDENSING_TOLERANCE).condensed]
+    for tolerance in _CONDENSING_TOLERANCES:
+        blocks = [condensed(median_model(case), median_model(case, cracks), tolerance).condensed]
+        if blocks[0] is not None and len(blocks[0].cycles) <= _MOST_ROWS:
+            break
     while blocks[-1] is not None:
         blocks.append(blocks[-1].finer)
     return Store(tuple(blocks))
