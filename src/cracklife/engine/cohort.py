@@ -17,7 +17,7 @@ from cracklife.errors import CracklifeError
 from cracklife.schema.kinds import Array
 
 # The longest step, in octaves of size.
-ROUGH_STEP, TRACE_STEP, SKIPPING_TRACE_STEP = 0.25, 0.03, 0.15
+ROUGH_STEP, TRACE_STEP, SKIPPING_TRACE_STEP = 0.25, 0.03, 0.35
 # Growth per block has small kinks, so its integral is worth no more than this.
 SKIPPING_TOLERANCE = 2e-5
 # Where the rate has jumps or kinks, a step's true error can be many times its estimate.

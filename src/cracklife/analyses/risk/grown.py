@@ -22,7 +22,7 @@ _DENSE_STEP = 0.002
 _COLUMNS = ("cycles", "a", "c", "through")
 _GOES_ON = (EndReason.ARREST, EndReason.CYCLE_LIMIT)
 # Under retardation, curves are grown at rate factors this far apart in their logarithm at level 0.
-_RATE_STEP = 0.35
+_RATE_STEP = 0.2
 
 
 @dataclass(eq=False)
@@ -44,7 +44,7 @@ class EngineGrowth:
         return self.model.loading.interaction is not None
 
     def paths(self, part: Part, flaw: Any, toughness: Any, rates: Array, levels: Levels) -> Paths:
-        block, step = levels.block, _RATE_STEP * 0.5**levels.flaws
+        block, step = levels.block, _RATE_STEP * 0.5**levels.retarded_rates
         if len(rates) > 2:
             rates = np.exp(step * np.arange(math.floor(np.log(rates.min()) / step), np.log(rates.max()) / step + 1))
         if isinstance(toughness, tuple):

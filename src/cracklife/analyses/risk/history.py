@@ -29,7 +29,7 @@ _BETWEEN_FLIGHTS, _MOST_BEND = 0.002, 0.15
 # An allowance for what no level refines: the engine's curves, and integrals that stand for sums over flights.
 _UNREFINED = 0.001
 _TOLERANCE = PROMISED_ERROR - _BETWEEN_FLIGHTS - _UNREFINED
-_FINEST = Levels(flaws=4, steps=4, toughness=5, rate=4, findings=3, block=1)
+_FINEST = Levels(flaws=4, steps=4, toughness=5, rate=4, findings=3, block=1, retarded_rates=3)
 _MOST_LEVELS_ADDED, _LEAST_GAIN, _LARGEST_TABLES = 8, 0.8, 8e7
 _GOLDEN = (math.sqrt(5) - 1) / 2
 _COMPARED, _SPOT_CHECKS, _MOST_FLIGHTS_IN_FULL = 48, 24, 100_000
@@ -187,6 +187,7 @@ def _axes(group: Group, updates: bool) -> list[str]:
     inexact = {"flaws": True, "steps": True, "findings": updates, "block": bool(parts)}
     inexact["toughness"] = any(is_random(part.toughness) for part in parts)
     inexact["rate"] = any(is_random(part.rate_factor) for part in parts)
+    inexact["retarded_rates"] = inexact["rate"] and any(part.growth.follows_rate for part in parts)
     return [axis for axis, counts in inexact.items() if counts]
 
 
@@ -227,9 +228,11 @@ def _refined(
     start: Start, course: Course, levels: Levels, errors: dict[str, float], tolerance: float
 ) -> tuple[Levels, dict[str, float]]:
     """Halve the step of the worst axis until the errors are small, or that no longer helps."""
-    # The noise in the lives from a condensed block does not fall with closer curves, and those of findings are many.
-    errors, done = dict(errors), {"flaws"} if errors.get("block") else set()
-    done |= {"findings" for member in start(levels, 1.0).members if member.part.growth.follows_rate}
+    # Under retardation each finding would need curves of its own.
+    errors = dict(errors)
+    done = {"findings" for member in start(levels, 1.0).members if member.part.growth.follows_rate}
+    if errors.get("block") and "retarded_rates" in errors:
+        done |= {"flaws", "block"}  # Either would multiply thousands of slow curves, for a few tenths of a percent.
     for _ in range(_MOST_LEVELS_ADDED):
         refinable = [axis for axis in errors if axis not in done and getattr(levels, axis) < getattr(_FINEST, axis)]
         worst, total = max(refinable, key=errors.__getitem__, default=""), sum(errors.values())

@@ -54,6 +54,8 @@ class Levels(NamedTuple):
     findings: int = 0
     block: int = 0
     """Of a long spectrum that is condensed."""
+    retarded_rates: int = 0
+    """Of the rate factors at which curves are grown under retardation."""
 
 
 class Classes(NamedTuple):

@@ -252,7 +252,7 @@ def solve(case: Risk) -> out.RiskAnswer:
         extras["update"] = _update(study, history, course, warnings)
     if case.fleet:
         extras["fleet"] = fleet = fleet_risk(
-            study, words, Levels(findings=history.levels.findings, block=history.levels.block)
+            study, words, history.levels._replace(flaws=0, steps=0, toughness=0, rate=0)
         )
         error = max(error, *(each.relative_error or 0.0 for each in fleet.aircraft))
         decision = words.of_fleet(sorted(fleet.aircraft, key=lambda each: each.rank), fleet.horizon)
