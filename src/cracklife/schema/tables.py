@@ -46,6 +46,18 @@ class TableSpec:
     """Sets of columns that say the same, best first. The first that the table has is read strictly."""
 
 
+@dataclass(frozen=True)
+class UnusedColumn:
+    """A column that was neither read nor skipped, with the filled cells of its first rows."""
+
+    label: str
+    choice: str
+    """How a case names it."""
+    dimension: Dimension
+    texts: tuple[str, ...]
+    numbers: tuple[float, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     """A table as read: numbers in internal units, flags as booleans, text as strings."""
@@ -68,6 +80,8 @@ class Table:
     """What was not read, or read with doubt, and could change the answer."""
     may_be_percent: bool = False
     """Whether loads were left as they stand under a header such as "load %", which has no brackets."""
+    unused: tuple[UnusedColumn, ...] = ()
+    """For a section that can tell more from their content than the reader can."""
 
     def __getitem__(self, name: str) -> NDArray[Any]:
         return self.columns[name]

@@ -16,6 +16,7 @@ from cracklife.analyses.risk.inspection import Inspection, Inspections, Schedule
 from cracklife.analyses.risk.part import is_random
 from cracklife.analyses.risk.records import Method
 from cracklife.analyses.risk.sections import Flight, InspectionPlan, RiskAsk, RiskSimulation
+from cracklife.analyses.risk.unread import unread_cautions
 from cracklife.errors import Fault
 from cracklife.mechanics.crack import Crack
 from cracklife.mechanics.geometries import AnyGeometry
@@ -163,6 +164,7 @@ class Risk(Case):
         return faults_of(self)
 
     def cautions(self) -> Iterable[str]:
+        yield from unread_cautions(self)
         repairs = any(not method.retires for method in self.methods)
         if self.crack.c is not None and (is_random(self.crack.a) or repairs):
             yield (

@@ -12,6 +12,7 @@ from cracklife.analyses.risk.findings import FleetFindings
 from cracklife.analyses.risk.inspection import MAX_INSPECTIONS
 from cracklife.analyses.risk.part import is_random
 from cracklife.analyses.risk.parts import median_model
+from cracklife.analyses.risk.unread import unread_faults
 from cracklife.errors import Fault
 from cracklife.units import BLOCKS, FLIGHTS, HOURS, STRESS, Dimension
 
@@ -30,7 +31,9 @@ def faults_of(case: "Risk") -> Iterator[Fault]:
     yield from _sampling_faults(case)
     if case.findings:
         yield from _findings_faults(case, case.findings)
-    if case.fleet and case.fleet.records:
+    if faults := list(unread_faults(case)):
+        yield from faults
+    elif case.fleet and case.fleet.records:
         faults = list(case.fleet.record_faults(case.methods, case.hours_per_flight))
         yield from (fault.under("fleet.records") for fault in faults[:_MOST_ROW_FAULTS])
 

@@ -13,6 +13,7 @@ from cracklife.schema.kinds import Array
 from cracklife.units import FLIGHTS, HOURS, NUMBER
 
 MAX_FLIGHTS = 1_000_000
+_FLIGHT_HOURS = ("flight hours", "flying hours", "flight hrs", "hrs", "FH")
 
 
 @dataclass(frozen=True)
@@ -44,9 +45,10 @@ def whole_flights(value: Any, hours_per_flight: float | None, rounded: Callable[
 
 def time_columns(at_least: float | None = 0) -> tuple[Column, Column]:
     flights = Number(FLIGHTS, at_least=at_least, at_most=None if at_least is None else MAX_FLIGHTS)
+    hours = Number(HOURS, at_least=at_least)
     return (
         Column("flights", flights, required=False, aliases=("flight",), unit="flights"),
-        Column("hours", Number(HOURS, at_least=at_least), required=False, blanks=True, unit="hours"),
+        Column("hours", hours, required=False, aliases=_FLIGHT_HOURS, blanks=True, unit="hours"),
     )
 
 

@@ -31,7 +31,7 @@ _SYNONYMS = {
     "repair": "repaired",
 }
 _FINDS = ("cracked", "repaired")
-_TAIL = Column("aircraft", kind="text", aliases=("tail", "name", "id"))
+_TAIL = Column("aircraft", kind="text", aliases=("tail", "tail no", "tail number", "aircraft no", "name", "id"))
 
 
 class RiskLocation(Section):
@@ -181,6 +181,9 @@ class Fleet(Tabular):
             return f"has a crack size, but the outcome '{row.outcome}'; correct one of the two"
         if row.is_inspection and (row.method not in names if row.method else len(methods) != 1):
             fix = f"use one of: {', '.join(names)}" if names else "give each [[inspection]] a `name`, and use it here"
+            if row.method:
+                fix += " (capitals count)" * (row.method.lower() in map(str.lower, names))
+                return f"the method '{row.method}' is not the `name` of an inspection; {fix}"
             return f"does not say which inspection `method` was used; {fix}"
         if row.outcome == "repaired" and _method_of(row, methods).retires:
             return 'is a repair, but its method retires the part; write "retired" or "replaced", or give a `repair`'

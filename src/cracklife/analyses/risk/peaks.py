@@ -64,7 +64,11 @@ class Exceedances(Tabular):
 
     def wanted(self) -> TableSpec:
         stress = Column("stress", Number(LOADS, above=0), aliases=("load", "max", "level"))
-        return TableSpec((stress, Column("exceedances", Number(above=0), aliases=("exceedance",))))
+        # A header may restate `per`; one that names other flying is not taken for this column.
+        units = ("hours", "hour", "hrs", "hr", "h", "flight hours", "FH") if self.per.dimension == HOURS else ()
+        amounts = (f"{self.per:.0f}", *[""] * (self.per == 1)) if self.per % 1 == 0 else ()
+        spans = [f"exceedances per {amount} {unit}" for amount in amounts for unit in units or ("flights", "flight")]
+        return TableSpec((stress, Column("exceedances", Number(above=0), aliases=("exceedance", *spans))))
 
     def faults(self) -> Iterable[Fault]:
         yield from rising_faults(self.table, "stress")

@@ -56,6 +56,7 @@ def assemble(grid: Grid, request: Request) -> Table:
         summary="; ".join((*_columns_read(body), *_left_out(body))),
         warnings=tuple(dict.fromkeys(warnings)),
         may_be_percent=any(each.may_be_percent for each in body.numeric),
+        unused=tuple(map(reading.content, reading.unused)),
     )
 
 

@@ -26,6 +26,7 @@ from cracklife.files.tables.cells import (
 )
 from cracklife.files.tables.column_units import column_unit, is_loose_percent, size_for
 from cracklife.files.tables.grid import Grid, Request, refusal
+from cracklife.files.tables.headings import Heading
 from cracklife.schema import Column
 from cracklife.units import CYCLES, LIVES, relative_unit
 
@@ -35,6 +36,9 @@ class Collector:
 
     def __init__(self, column: Column, position: int, grid: Grid, request: Request) -> None:
         self.column, self.heading, self.position = column, grid.headings[position], position
+        # The section knows what such a header says after "per", so that is no unit and no factor.
+        if words.key(self.heading.text) in (words.key(alias) for alias in column.aliases if " per " in alias):
+            self.heading = Heading.of(column.name)
         self.mapped = request.map_of(column)
         self.allows_blanks = column.blanks or column.kind == "flag"
         self.kept: Any = []

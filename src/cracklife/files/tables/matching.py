@@ -50,6 +50,10 @@ def _called(name: str | int | None, free: Free) -> list[int]:
 
 
 def _claim(column: Column, heading: Heading, request: Request, *, is_alone: bool) -> Claim | None:
+    # "Flight hours" is the whole name of one column, and not "flight" in hours.
+    owners = [each for each in request.spec.columns if key(heading.name) in map(key, each.aliases)]
+    if owners and column not in owners and key(heading.name) not in words.all_names_of(column):
+        return None
     usual, vague = names_of(column), words.all_names_of(column)
     loose = {"max": vague, "load": vague, "runout": words.FAILED - {"f"}}.get(column.name, frozenset())
     is_a_log_life = column.name == "count" and words.LOGARITHM.search(heading.name)

@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 from cracklife.errors import Fault
 from cracklife.files.tables import words
 from cracklife.files.tables.body import Body
-from cracklife.files.tables.cells import Cell, is_missing
+from cracklife.files.tables.cells import Cell, as_text, is_missing, is_number, numbers_in
 from cracklife.files.tables.collectors import NumberCollector
 from cracklife.files.tables.grid import Request, Row
+from cracklife.schema.tables import UnusedColumn
 from cracklife.units import LIVES
 
 
@@ -41,6 +42,12 @@ class Reading:
 
     def cells(self, position: int) -> list[Cell]:
         return [row.cell(position) for row in self.rows if not is_missing(row.cell(position))]
+
+    def content(self, position: int) -> UnusedColumn:
+        grid, cells = self.body.grid, self.cells(position)
+        texts, numbers = tuple(map(as_text, cells)), tuple(numbers_in(list(filter(is_number, cells))))
+        dimension = grid.headings[position].dimension
+        return UnusedColumn(grid.label(position), grid.choice(position), dimension, texts, numbers)
 
     def lacks(self, name: str) -> bool:
         """Whether the table has no such column, and the case does not say so either."""
