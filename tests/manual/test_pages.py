@@ -60,7 +60,7 @@ def test_the_blocks_of_a_page_run(page, tmp_path, monkeypatch, request):
             ran = command("run", named[1] if named else written(Path("block.toml"), text))
             assert ran.status == 0, f"{text}\n{ran.err}"
         elif language == "python":
-            exec(compile(text, str(page), "exec"), names)
+            exec(compile(text, f"<{page.name}>", "exec"), names)
         elif language == "sh":
             for line in re.split(r"\n|&&", text.replace("\\\n", " ")):
                 run_line(line, request)
