@@ -230,6 +230,14 @@ def test_peaks_from_the_spectrum_come_as_often_as_it_has_them(stress, exceedance
     assert result.rows[0].sfpof == pytest.approx(-np.expm1(-0.01 * exceedances), rel=0.01)
 
 
+def test_beyond_the_spectrum_its_exceedances_fall_by_e_in_three_percent_of_the_highest_load():
+    loading = {"type": "cycles", "data": {"max [MPa]": [60, 140], "min [MPa]": [0] * 2, "count": [998, 2]}}
+    changes = {"crack.a": f"{critical_size(35) * (100 / 140 / 1.06) ** 2} mm", "material.rate_factor": 1e-6}
+    flight = {"blocks": 0.01, "peak_stress": "spectrum"}
+    result = run(FIXED_TOUGHNESS | changes | {"ask.flights": [3]}, loading=loading, flight=flight)
+    assert result.rows[0].sfpof == pytest.approx(0.02 * np.exp(-2), rel=0.01)
+
+
 def test_a_crack_measured_late_in_life_is_resolved():
     findings = {"data": {"part": ["x"], "flights": [1000], "a [mm]": [3.0]}, "scale_sigma": 0, "part": "x", "pod": POD}
     changes = {"crack.a": lognormal(0.01, 1), "findings": findings, "flight.peak_stress": gumbel(120, 5)}

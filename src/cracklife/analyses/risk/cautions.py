@@ -51,7 +51,7 @@ def _peak_cautions(case: Risk, part: Part) -> Iterator[str]:
     path = "flight.exceedances" if case.flight.exceedances else "flight.peak_stress"
     if peak == "spectrum":
         yield (
-            "The peaks come from the spectrum, so no flight has one above its highest load. If a higher load can "
+            "The peaks come from the spectrum, so few flights have one above its highest load. If higher loads can "
             "occur, the risk is understated; give flight.exceedances to allow for it."
         )
     elif peak is None and part.peaks is None:

@@ -15,6 +15,9 @@ from cracklife.units import FLIGHTS, HOURS, LOADS
 
 LEAST_LOG2_HAZARD = -110.0
 _MOST_HAZARD = 40.0
+SPECTRUM_TAIL = 0.03
+"""A spectrum's exceedances take at least this share of its highest load to fall by e. A sheer drop would make steps
+in the risk, which only a very fine integration resolves."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,9 +41,16 @@ class Peaks:
 
     @classmethod
     def of_spectrum(cls, block: Block, cycles_per_flight: float) -> "Peaks":
-        """The block's peaks in random order. Straight lines join its levels, which errs on the safe side."""
+        """The block's peaks in random order. Straight lines join its levels, and none falls too steeply, not even
+        beyond the highest. Both err on the safe side."""
         loads, level = np.unique(block.max, return_inverse=True)
-        return cls.of(loads, np.cumsum(np.bincount(level, block.count)[::-1])[::-1] * cycles_per_flight / block.cycles)
+        hazards = np.cumsum(np.bincount(level, block.count)[::-1])[::-1] * cycles_per_flight / block.cycles
+        logs = np.log2(np.clip(hazards, 2 ** (LEAST_LOG2_HAZARD + 1), _MOST_HAZARD))
+        slope = 1 / (SPECTRUM_TAIL * np.log(2) * max(loads[-1], 1e-9))
+        logs = np.maximum.accumulate(logs + slope * loads) - slope * loads
+        return cls(
+            np.append(loads, loads[-1] + (logs[-1] - LEAST_LOG2_HAZARD) / slope), np.append(logs, LEAST_LOG2_HAZARD)
+        )
 
     def scaled(self, factor: float) -> "Peaks":
         return Peaks(self.loads * factor, self.log2_hazards)
