@@ -73,3 +73,39 @@ def test_a_header_of_exceedances_may_restate_their_flying_but_not_contradict_it(
     assert run(flight=flight("Exceedances per 1000 hrs")).answer.rows == run(flight=flight("exceedances")).answer.rows
     with pytest.raises(InputError, match="exceedances"):
         run(flight=flight("Exceedances per 100 hrs"))
+
+
+FIXED = {"crack": {"a": "0.05 in"}}
+PLAN = {"plan": {"service_flights": 10000, "visit_every": 200}}
+
+
+def test_a_measured_crack_that_could_change_nothing_is_refused():
+    with pytest.raises(InputError, match="left in aircraft 'A' would be ignored"):
+        run(records={"outcome": ["cracked"], "a [in]": [0.07]}, **FIXED)
+    assert run(records={"outcome": ["repaired"], "a [in]": [0.07]}, **FIXED).fleet
+
+
+def test_a_fleet_with_no_scatter_gets_no_plan_by_risk():
+    (aircraft,) = run(**FIXED, **PLAN).fleet.aircraft
+    assert (aircraft.status, aircraft.plan.after_flights) == ("no-plan", ())
+    assert "conventional plan" in aircraft.verdict
+
+
+def test_the_report_says_what_the_fleets_figures_rest_on(tmp_path):
+    plan = {"plan": PLAN["plan"] | {"scope": "part"}}
+    result = run({"Flight Hours": [15400]}, **FIXED, **plan)
+    assert not result.fleet.aircraft[0].faster_growth.holds  # It would have failed already.
+    result.save(tmp_path / "out")
+    page = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    assert "100% of it is from A flying on with no plan" in page
+    assert "Next sfpof, whole aircraft" in page
+    assert "<td>no plan</td>" in page
+    assert page.index("The aircraft, most urgent first") < page.index("<figure>")
+
+
+def test_tough_parts_that_leave_the_range_of_the_k_solution_are_warned_of():
+    toughness = {"dist": "normal", "mean": "32 ksi*in^0.5", "sd": "2.5 ksi*in^0.5"}
+    hole = {"type": "hole-corner-crack", "diameter": "0.25 in", "width": "4 in", "thickness": "0.2 in"}
+    changes = {"material": CASE["material"] | {"toughness": toughness}, "geometry": hole, "inspection": []}
+    result = cracklife.run(CASE | changes | {"ask": {"flights": [500]}})
+    assert any("valid range of this K solution" in warning for warning in result.warnings)

@@ -63,7 +63,7 @@ def records(**cells):
         (records(outcome="fine"), "the outcome 'fine' is unknown"),
         (records(location="wing"), "the location 'wing' is unknown"),
         (records(item=2), "'item' must be a whole number, at most"),
-        (records(method="x-ray"), "does not say which inspection `method`"),
+        (records(method="x-ray"), "'x-ray' is not the `name` of an inspection"),
         (records(outcome="repaired"), "its method retires the part"),
         (records(**{"a [mm]": 2}), "has a crack size, but the outcome 'clear'"),
         (records(outcome="cracked", **{"a [mm]": 500}), "could have led to the record of aircraft 'b'"),

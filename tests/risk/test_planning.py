@@ -72,8 +72,8 @@ def test_no_inspection_is_planned_where_none_is_needed():
     [
         ({"crack.a": lognormal(2, 1)}, {}, "No plan can hold 1e-6 a flight for 1,200 flights: flight 1 is above"),
         ({}, {"visit_every": 1000}, "before the first chance to inspect"),
-        ({}, {"visits": [100, 200]}, "as close together as allowed"),
-        ({}, {"visit_every": 450, "fixed_interval": True}, "as close together as allowed"),
+        ({}, {"visits": [100, 200]}, "best schedule that was tried"),
+        ({}, {"visit_every": 450, "fixed_interval": True}, "best schedule that was tried"),
     ],
 )
 def test_it_is_said_plainly_when_no_plan_holds(changes, keys, words):

@@ -125,6 +125,8 @@ class View:
     method: Sequence[str] = ()
     """Paragraphs of plain text."""
     sources: Sequence[str] = ()
+    sheets_first: bool = False
+    """Whether the page shows the tables before the figures."""
 
     @property
     def all_sheets(self) -> list[Sheet]:

@@ -1,13 +1,13 @@
 """What a user must know about a risk before relying on it."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from cracklife.analyses.risk.case import Risk
+from cracklife.analyses.risk.case import TOUGHNESS_PATHS, Risk
 from cracklife.analyses.risk.group import FEWEST_SURVIVORS
 from cracklife.analyses.risk.history import PROMISED_ERROR, SMALLEST_RISK, History
 from cracklife.analyses.risk.part import Part, at_score, is_random
@@ -20,6 +20,7 @@ from cracklife.engine.growth import grow
 
 _NOTED_SHARE = 0.01
 _WIDE_INTERVAL = 0.5
+_TOUGH_SCORE = 3.09
 # The engine counts the cycle of failure, and the risk its whole flight, so one flight is no disagreement.
 _NOTED_LAG = 1.5
 
@@ -94,13 +95,22 @@ def _block_cautions(case: Risk, part: Part, end: int) -> Iterator[str]:
         )
 
 
+def _range_cautions(case: Risk, part: Part) -> Iterable[str]:
+    """Of a large flaw. A tough part lets it grow furthest."""
+    values: dict[str, Any] = {"crack.a": at_score(part.flaw, 2)}
+    for path in TOUGHNESS_PATHS:
+        if is_random(toughness := getattr(case.material, path.removeprefix("material."))):
+            values[path] = np.array([at_score(toughness, score) for score in (0, _TOUGH_SCORE)])
+    return grow(median_model(case, values, part.store)).warnings
+
+
 def input_cautions(case: Risk, part: Part, end: int) -> Iterator[str]:
     if case.curve is not None:
         yield from _curve_cautions(case, [part.flaw, *(method.repair for method in case.methods if not method.retires)])
     else:
         yield from _peak_cautions(case, part)
         yield from _block_cautions(case, part, end)
-        yield from grow(median_model(case, {"crack.a": at_score(part.flaw, 2)}, part.store)).warnings
+        yield from _range_cautions(case, part)
     if not part.has_scatter and not case.sampled_paths:
         yield (
             "The flaw, the growth rate and the toughness have no scatter, so this is no probability that a plan can "
@@ -121,6 +131,11 @@ def fleet_cautions(study: Study) -> Iterator[str]:
         yield (
             f"The model gives less than one chance in a million to the past of {named(sorted(study.surprises))}, so "
             "its risk rests on a far tail; check the record, the flaw and the growth model."
+        )
+    if study.certain_sites and study.parts[0].has_scatter:
+        yield (
+            f"Nothing scatters at {named(study.certain_sites)}, so the risk there stays near 0 until just before "
+            "fracture, and no plan can rest on it. Give the flaw a distribution, or use the conventional plan."
         )
     if case.fleet is None or case.fleet.records is None:
         return

@@ -1,7 +1,7 @@
 """What can be wrong between the sections of a `risk` case."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -9,9 +9,11 @@ from cracklife.analyses.correlations import correlation_faults
 from cracklife.analyses.risk.curve import CrackCurves
 from cracklife.analyses.risk.durations import MAX_FLIGHTS
 from cracklife.analyses.risk.findings import FleetFindings
+from cracklife.analyses.risk.fleet import Fleet
 from cracklife.analyses.risk.inspection import MAX_INSPECTIONS
 from cracklife.analyses.risk.part import is_random
 from cracklife.analyses.risk.parts import median_model
+from cracklife.analyses.risk.records import Record
 from cracklife.analyses.risk.unread import unread_faults
 from cracklife.errors import Fault
 from cracklife.units import BLOCKS, FLIGHTS, HOURS, STRESS, Dimension
@@ -36,6 +38,39 @@ def faults_of(case: "Risk") -> Iterator[Fault]:
     elif case.fleet and case.fleet.records:
         faults = list(case.fleet.record_faults(case.methods, case.hours_per_flight))
         yield from (fault.under("fleet.records") for fault in faults[:_MOST_ROW_FAULTS])
+        yield from () if faults else _measurement_faults(case, case.fleet)
+
+
+def _measurement_faults(case: "Risk", fleet: Fleet) -> Iterator[Fault]:
+    """A measurement only picks among the cracks that the model has. Where it has one, the size would be ignored."""
+    if is_random(case.material.rate_factor) or is_random(getattr(case.material.law, "C", None)):
+        return
+    for aircraft in fleet.aircraft(case.methods, case.hours_per_flight):
+        for site, records in zip(fleet.sites, aircraft.records or (), strict=False):
+            if case.findings and case.findings.rate_sigma and site.shares_findings:
+                continue
+            first = case.crack.a if site.a is None else site.a
+            if any(_measures_a_fixed_flaw(record, first) for record, _ in records):
+                yield Fault(
+                    "fleet.records",
+                    f"the crack that was measured and left in aircraft '{aircraft.name}' would be ignored, since its "
+                    "flaw and the growth rate are each one number; give the flaw (`a` or `repair`) or "
+                    "material.rate_factor a distribution",
+                )
+                return
+
+
+def _measures_a_fixed_flaw(record: Record, first: Any) -> bool:
+    """Whether the crack that is in the part today was measured, and grew from a flaw with no scatter."""
+    flaw, is_measured = first, False
+    for event in record:
+        if event.outcome == "repaired" and event.method:
+            flaw, is_measured = event.method.inspection.repair, False
+        elif event.outcome in ("replaced", "retired"):
+            flaw, is_measured = first, False
+        else:
+            is_measured |= bool(event.size)
+    return is_measured and not is_random(flaw)
 
 
 def _curve_faults(case: "Risk", curve: CrackCurves) -> Iterator[Fault]:

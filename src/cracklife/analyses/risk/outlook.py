@@ -89,7 +89,11 @@ class _Assessor:
             return History.of(start(levels, 1.0), course, levels, error)
 
         attempt, visits = None, np.empty(0)
-        if plan and case.planned_method:
+        is_certain = len(study.certain_sites) == len(study.sites)
+        if plan and is_certain:
+            history = check(course, levels)
+            attempt = Attempt((), goal.first_above(history))
+        elif plan and case.planned_method:
             visits = np.setdiff1d(
                 plan.chances_to_inspect(today, end, words.hours_per_flight), [flight for flight, _ in given]
             )
@@ -113,6 +117,10 @@ class _Assessor:
         above, sites = standing.first_above(goal.limit, goal.column, horizon), standing_at(history.levels, 1.0)[1]
         to_limit, sfpof = above and above - 1 - today, standing.risks[0, IN_SERVICE]
         flights = attempt.flights if attempt and attempt.fails_at is None else ()
+        too_risky = goal.first_above(standing) or (attempt and attempt.fails_at)
+        verdict = words.of_aircraft(status, today, too_risky, attempt)
+        if is_certain and too_risky and status not in ("ground", "overdue"):
+            verdict = f"{words.of_certain_failure(too_risky)} Use the conventional plan."
         risk = out.AircraftRisk(
             aircraft=aircraft.name,
             flights=today,
@@ -120,9 +128,7 @@ class _Assessor:
             severity=aircraft.severity,
             rank=0,
             status=status,
-            verdict=words.of_aircraft(
-                status, today, goal.first_above(standing) or (attempt and attempt.fails_at), attempt
-            ),
+            verdict=verdict,
             sfpof=sfpof,
             sfpof_per_hour=words.per_hour(sfpof),
             probability=cumulative[-1],

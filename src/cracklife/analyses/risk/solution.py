@@ -138,7 +138,7 @@ def _plan(
         attempt, history = planned(study.part_today, course, options, goal, levels, check)
     holds, verdict = attempt.fails_at is None, words.of_plan(attempt, goal, case.today, last_given)
     if is_certain and attempt.fails_at is not None:
-        verdict = f"With no scatter there is no risk to plan by: every part fails in {words.flight(attempt.fails_at)}."
+        verdict = words.of_certain_failure(attempt.fails_at)
     if not (study.parts[0].has_scatter or case.sampled_paths):
         verdict += " Flaw, rate and toughness have no scatter, so use the conventional plan."
     flights = attempt.flights if holds else ()

@@ -58,6 +58,12 @@ class Study:
         self._likelihood, self._updated = cache(self._likelihood_of), cache(self._updated_at)
         self._posterior, self._as_scheduled = cache(self._posterior_at), lru_cache(8)(self._flown_as_scheduled)
 
+    @property
+    def certain_sites(self) -> list[str]:
+        """The locations at which nothing scatters, so that every part fails in the same flight."""
+        parts = (self._before[index][0] for index in range(len(self.sites)))
+        return [site.name for site, part in zip(self.sites, parts, strict=True) if not (part.has_scatter or part.peaks)]
+
     def _likelihood_of(self, site: int, level: int) -> Likelihood:
         assert self.case.findings is not None
         return Likelihood(self._before[site], self.case.findings, level)
@@ -96,11 +102,14 @@ class Study:
     def _with_record(
         self, site: int, part: Part, record: Record, today: int, levels: Levels, severity: float, name: str
     ) -> Population | None:
+        """With a `name`, a record that is unlikely is reported under it."""
         own = part
         if (site, first_life(record), severity) in self._findings:
             left_out = self._log_likelihood(site, first_life(record), severity, levels.findings)
             own = replace(part, joint=self._updated(site, levels.findings).without(left_out))
         population, likelihood = as_it_stands(part, own, levels, record, today)
+        if not name:
+            return population
         if likelihood < IMPOSSIBLE and record:
             fix = "check its flights and sizes, and the growth model"
             path = "findings" if site == _THE_PART else "fleet.records"
@@ -157,7 +166,8 @@ class Study:
             return self._after_schedule(new, aircraft.flown), list(range(len(self.sites)))
         members, counts, sites = [], [], []
         for site, part in enumerate(self._site_parts(levels, aircraft.severity * faster)):
-            name = f"aircraft '{aircraft.name}'"
+            # That a record does not fit faster growth is no fault of the record.
+            name = f"aircraft '{aircraft.name}'" if faster == 1 else ""
             for record, count in aircraft.records[site]:
                 if member := self._with_record(site, part, record, aircraft.flown, levels, aircraft.severity, name):
                     members.append(member)

@@ -44,7 +44,10 @@ class Words:
         if len(attempt.flights) >= MOST_PLANNED:
             until = self.flight(attempt.fails_at - 1)
             return f"{MOST_PLANNED} inspections, the most that are planned, hold it only up to {until}"
-        return f"even with inspections as close together as allowed, {self.flight(attempt.fails_at)} is above the limit"
+        return f"with the best schedule that was tried, {self.flight(attempt.fails_at)} is above the limit"
+
+    def of_certain_failure(self, flight: int) -> str:
+        return f"With no scatter there is no risk to plan by: every part fails in {self.flight(flight)}."
 
     def of_plan(self, attempt: Attempt, goal: Goal, today: int, last_given: int) -> str:
         count, aim = len(attempt.flights), f"{self.limit} for {self.span(goal.end)}"
@@ -77,7 +80,7 @@ class Words:
                 if status == "overdue"
                 else f"Inspect it within {self.span(above - 1 - today)}."
             )
-            return soon if attempt is None else f"{soon} No plan holds after that: {self._why_none_holds(attempt)}."
+            return soon if attempt is None else f"{soon} No plan was found after that: {self._why_none_holds(attempt)}."
         first, later = attempt.flights[0], len(attempt.flights) - 1
         then = f", and {later} more time{'s' * (later > 1)} after that." if later else "."
         if status == "overdue":
@@ -89,7 +92,7 @@ class Words:
         phrases: dict[Status, str] = {
             "ground": "Ground {}.",
             "overdue": "Inspect {} before the next flight (overdue).",
-            "no-plan": f"No plan holds {self.limit} for {{}}.",
+            "no-plan": f"No plan was found that holds {self.limit} for {{}}.",
             "inspect-early": "Inspect {} ahead of the next visit.",
         }
         counts = Counter(each.status for each in ranked)
@@ -98,6 +101,10 @@ class Words:
             for status, phrase in phrases.items()
             if counts[status]
         ]
+        if stuck := [
+            each.aircraft for each in ranked if each.status == "overdue" and each.plan and not each.plan.holds
+        ]:
+            sentences.append(f"For {named(stuck)} one inspection is not enough, and no plan was found that holds.")
         if due := [each for each in ranked if each.status == "inspect"]:
             some = f"{len(due)} of {len(ranked)} aircraft {'needs' if len(due) == 1 else 'need'}"
             some = f"Of the others, {len(due)} {'needs' if len(due) == 1 else 'need'}" if sentences else some

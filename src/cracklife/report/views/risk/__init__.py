@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cracklife.analyses.risk.answer import FasterGrowth, FleetRisk, PlanFound, RiskAnswer, Update
+from cracklife.analyses.risk.verdicts import named
 from cracklife.report.view import Fact, Series, Sheet, Snippet, View
 from cracklife.report.views.mechanics import mechanics_of
 from cracklife.report.views.risk.charts import charts
@@ -77,10 +78,19 @@ def _part_facts(answer: RiskAnswer, timing: Timing) -> Iterator[Fact]:
         yield _faster_fact(answer.faster_growth, timing)
 
 
+def _unplanned_share(fleet: FleetRisk) -> str:
+    stuck = [each for each in fleet.aircraft if each.status == "ground" or (each.plan and not each.plan.holds)]
+    if not (failures := sum(each.probability for each in stuck)):
+        return ""
+    names = named([each.aircraft for each in sorted(stuck, key=lambda each: -each.probability)])
+    return f"; {100 * failures / fleet.expected_failures:.3g}% of it is from {names} flying on with no plan"
+
+
 def _fleet_facts(fleet: FleetRisk, timing: Timing) -> Iterator[Fact]:
     aircraft, note = fleet.aircraft, f"in the next {timing.span(fleet.horizon)}"
     has_plans = aircraft[0].plan is not None
-    yield Fact("Expected failures in the fleet", fleet.expected_failures, note=note + ", with the plans" * has_plans)
+    basis = note + ", with the plans" * has_plans + _unplanned_share(fleet)
+    yield Fact("Expected failures in the fleet", fleet.expected_failures, note=basis)
     yield Fact("Expected findings in the fleet", fleet.expected_findings)
     exceeding = sum(each.flights_to_limit is not None for each in aircraft)
     yield Fact("Aircraft that exceed the risk limit", exceeding, note=note + ", without the plans" * has_plans)
@@ -129,6 +139,7 @@ def view(answer: RiskAnswer) -> View:
         facts=facts,
         charts=list(charts(answer, timing)),
         sheets=list(sheets(answer, timing, summary)),
+        sheets_first=bool(answer.fleet),
         snippets=list(_snippets(answer)),
         method=method,
         sources=answer.model.sources if answer.model else (),

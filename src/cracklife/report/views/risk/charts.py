@@ -102,6 +102,8 @@ def _fleet_chart(fleet: FleetRisk, limit: float) -> Chart:
     caption = "The most urgent aircraft as they stand today." + " Smaller risks are drawn at 1e-15." * (
         min(risks) == _SMALLEST_SHOWN
     )
+    if fleet.scope == "part":
+        caption += " Each point is a whole aircraft, while the limit is judged for each part by itself."
     return Chart("fleet", "The most urgent aircraft", axis, Axis("Aircraft"), traces, caption)
 
 

@@ -32,7 +32,7 @@ def _fleet_sheets(fleet: FleetRisk, timing: Timing) -> Iterator[Sheet]:
         *_columns(ranked, flights="Flights", csv_only=hourly),
         *_columns(ranked, hours="Hours", csv_only=not hourly),
         *_columns(ranked, severity="Severity", csv_only=True),
-        *_columns(ranked, sfpof="Next sfpof"),
+        *_columns(ranked, sfpof="Next sfpof" + ", whole aircraft" * (fleet.scope == "part")),
         *_columns(ranked, sfpof_per_hour="Per hour", csv_only=not hourly),
         *_columns(ranked, probability="Risk over horizon"),
         *_columns(ranked, expected_findings="Findings", csv_only=True),
@@ -43,6 +43,8 @@ def _fleet_sheets(fleet: FleetRisk, timing: Timing) -> Iterator[Sheet]:
         *_columns(ranked, verdict="Verdict", csv_only=True),
     ]
     note = "The next sfpof and the time to the limit are as each aircraft stands, without planned inspections."
+    if fleet.scope == "part":
+        note += " The risks are those of all its parts together, while the limit is judged for each part by itself."
     yield Sheet("fleet", "The aircraft, most urgent first", columns, note=note)
 
     actions = [
@@ -53,7 +55,10 @@ def _fleet_sheets(fleet: FleetRisk, timing: Timing) -> Iterator[Sheet]:
     if actions:
         columns = list(_columns(actions, aircraft="Aircraft", verdict="What to do"))
         if actions[0].plan:
-            planned = [timing.listed(each.plan.after_flights if each.plan else ()) for each in actions]
+            planned = [
+                timing.listed(each.plan.after_flights) if each.plan and each.plan.holds else "no plan"
+                for each in actions
+            ]
             columns.append(Series(f"Inspect after {timing.dimension.unit}", planned))
         first = [each.faster_growth.first_above_limit if each.faster_growth else None for each in actions]
         cells = ["holds" if flight is None else f"above from {timing.span(flight)}" for flight in first]
