@@ -74,11 +74,17 @@ class Exceedances(Tabular):
 
     def wanted(self) -> TableSpec:
         stress = Column("stress", Number(LOADS, above=0), aliases=("load", "max", "level"))
-        # A header may restate `per`; one that names other flying is not taken for this column.
-        units = ("hours", "hour", "hrs", "hr", "h", "flight hours", "FH") if self.per.dimension == HOURS else ()
-        amounts = (f"{self.per:.0f}", *[""] * (self.per == 1)) if self.per % 1 == 0 else ()
-        spans = [f"exceedances per {amount} {unit}" for amount in amounts for unit in units or ("flights", "flight")]
-        return TableSpec((stress, Column("exceedances", Number(above=0), aliases=("exceedance", *spans))))
+        aliases = ("exceedance", *self._headers_with_per())
+        return TableSpec((stress, Column("exceedances", Number(above=0), aliases=aliases)))
+
+    def _headers_with_per(self) -> list[str]:
+        """A header may restate `per`. One that names other flying is not taken for this column."""
+        if not self.per or self.per % 1:
+            return []
+        is_hourly = self.per.dimension == HOURS
+        units = ("hours", "hour", "hrs", "hr", "h", "flight hours", "FH") if is_hourly else ("flights", "flight")
+        amounts = (f"{self.per:.0f}", *[""] * (self.per == 1))
+        return [f"exceedances per {amount} {unit}" for amount in amounts for unit in units]
 
     def faults(self) -> Iterable[Fault]:
         yield from rising_faults(self.table, "stress")
