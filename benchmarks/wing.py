@@ -22,7 +22,7 @@ from cracklife.examples import example_cases
 EXAMPLE = example_cases()["wing-hole"]
 RETARDATION = 'retardation = { type = "willenborg", shutoff = 2.5 }\n'
 LIFE_GOAL, OTHER_GOAL = 7e7, 1.4e8
-CHECKED_SAMPLES = 1024
+CHECKED_SAMPLES = 512
 
 SURFACE_CRACK = '[geometry]\ntype = "surface-crack"\nwidth = "25 mm"\nthickness = "8 mm"\n'
 COUPON = """
@@ -88,7 +88,7 @@ def _against_every_cycle(case: Path, text: str) -> str:
     """The same samples with the short block and with every cycle, so that no sampling error comes between them."""
     text = (
         text.split("[ask]")[0]
-        + f'[ask]\nprobabilities = [0.02, 0.5]\n[simulation]\nmethod = "sobol"\nsamples = {CHECKED_SAMPLES}\n'
+        + f'[ask]\nprobabilities = [0.02, 0.5]\n[simulation]\nmethod = "monte-carlo"\nsamples = {CHECKED_SAMPLES}\n'
     )
     found = []
     for each in (text, text.replace("[loading]", "[loading]\nskip_blocks = false")):

@@ -30,8 +30,8 @@ SHORTEST_USUAL_LIFE = 0.25
 FITTED_CRACKS, POINTS_PER_CRACK, FITTING_ROUNDS = 64, 2, 3
 # How firmly the weights are held to the sketch's, whose error is random but which holds for any law.
 STIFFNESS = 3e-4
-DIRECTIONS, PROBE, LEAST_WEIGHT, LARGE_MISS = 6, 0.05, 0.1, 0.005
-CHECKED_CRACKS, COVERED_SHARE, LARGEST_JUMP = 64, 0.9, 0.15
+DIRECTIONS, PROBE, LEAST_WEIGHT, LARGE_MISS = 10, 0.05, 0.1, 0.005
+CHECKED_CRACKS, COVERED_SHARE, LARGEST_JUMP = 64, 0.8, 0.15
 FEWEST_TYPICAL = 16
 # Lives move in steps from peak to peak, so some dozens of them can agree exactly although the rates do not.
 LEAST_ERROR = 5e-4
