@@ -70,7 +70,7 @@ def _cases() -> dict[str, tuple[str, float]]:
         "`life` without retardation": (retarded.replace(RETARDATION, ""), LIFE_GOAL),
         "`life` with Willenborg retardation": (retarded, LIFE_GOAL),
         "`life` with Wheeler; toughness and load random too": (four_inputs, LIFE_GOAL),
-        "the same with a rate table and a surface crack": (table.replace('"30 ksi"', '"45 ksi"'), LIFE_GOAL),
+        "the same with a rate table and a surface crack": (table.replace('"30 ksi"', '"60 ksi"'), LIFE_GOAL),
         "`eifs` of 30 specimens, retarded": (
             f'analysis = "eifs"\n{named}{_section("geometry")}{loading}{tests}',
             OTHER_GOAL,

@@ -31,7 +31,7 @@ FITTED_CRACKS, POINTS_PER_CRACK, FITTING_ROUNDS = 64, 2, 3
 # How firmly the weights are held to the sketch's, whose error is random but which holds for any law.
 STIFFNESS = 3e-4
 DIRECTIONS, PROBE, LEAST_WEIGHT, LARGE_MISS = 10, 0.05, 0.1, 0.005
-CHECKED_CRACKS, COVERED_SHARE, LARGEST_JUMP = 64, 0.8, 0.15
+CHECKED_CRACKS, COVERED_SHARES, LARGEST_JUMP = 64, (0.8, 0.9), 0.15
 FEWEST_TYPICAL = 16
 # Lives move in steps from peak to peak, so some dozens of them can agree exactly although the rates do not.
 LEAST_ERROR = 5e-4
@@ -132,12 +132,12 @@ def _sketch(stage: Stage, slices: int, measured: Array | None = None) -> Weighte
     return sketch(pattern, damage, slices, reversible=reversible, underloads=underloads)
 
 
-def _difference(lives: Array, finer: Array) -> float:
-    """The relative difference that covers most lives; or the mean one, if the others jump far from peak to peak."""
+def _differences(lives: Array, finer: Array) -> Array:
+    """The relative differences that cover most and nearly all lives; or the mean one, where the rest jump far."""
     with np.errstate(invalid="ignore", divide="ignore"):
         gaps = np.where(lives == finer, 0.0, np.abs(lives / finer - 1))
     gaps = np.nan_to_num(gaps, nan=1.0, posinf=1.0).clip(max=LARGEST_JUMP)
-    return float(max(np.quantile(gaps, COVERED_SHARE), gaps.mean()))
+    return np.maximum(np.quantile(gaps, COVERED_SHARES), gaps.mean())
 
 
 def _typical(cracks: Model, lives: tuple[float, float]) -> tuple[Any, Array]:
@@ -188,7 +188,7 @@ def _fitter(cracks: Model, stage: Stage, lives: tuple[float, float]) -> tuple[_F
 
 
 def condensed(model: Model, cracks: Model, tolerance: float, lives: tuple[float, float] = (0.0, np.inf)) -> Model:
-    """`model` with the shortest block that gives lives within `tolerance`; with its own if no block saves work.
+    """`model` with the shortest block that gives usual lives within `tolerance`; with its own if no block saves work.
 
     `cracks` is the same model with some hundred samples, in no order, that span those to come. Of these, the ones
     whose `lives` lie in the given range are used: half to fit the weights, and half to measure the error.
@@ -204,8 +204,10 @@ def condensed(model: Model, cracks: Model, tolerance: float, lives: tuple[float,
         finer = fitter.chain(REFINEMENT * slices)
         reference = grow(replace(others, condensed=finer)).cycles
         for tried in (replace(block, is_even=True), block):
-            error = _difference(grow(replace(others, condensed=tried)).cycles, reference)
-            if (error := max(error + (finer.error if finer else 0.0), LEAST_ERROR)) <= tolerance:
+            gaps = _differences(grow(replace(others, condensed=tried)).cycles, reference)
+            usual, error = np.maximum(gaps + (finer.error if finer else 0.0), LEAST_ERROR).tolist()
+            # Lives that land on the next peak go either way and hardly move a quantile, so they get more room.
+            if usual <= tolerance and error <= 2 * tolerance:
                 return replace(model, condensed=replace(tried, error=error))
         slices *= 2
     return model

@@ -96,7 +96,7 @@ class LifeFunction:
         is_close = np.isclose(ours, right, rtol=0, atol=self.model.loading.block().cycles)
         gaps = np.where(is_close, 0.0, np.abs(np.log1p(ours) - np.log1p(np.where(is_close, 0.0, right))))
         error = max(short.error, GAP_MARGIN * max(np.median(each) for each in np.split(gaps, ends[:-1])))
-        if error <= CONDENSING_TOLERANCE or short.finer is None:
+        if error <= max(CONDENSING_TOLERANCE, short.error) or short.finer is None:
             return self._with_block(replace(short, error=float(error))), True
         return self._with_block(replace(short.finer, error=short.error)), False
 
