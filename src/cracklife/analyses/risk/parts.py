@@ -33,7 +33,7 @@ DEFAULT_SAMPLES = 256
 REPLICATES = 8
 _SEARCH_EFFORT = 64
 # The coarsest block only serves to measure the error of the next, which has four times its rows and must be quick.
-_TYPICAL_CRACKS, _CONDENSING_TOLERANCES, _MOST_ROWS = 160, (3e-3, 0.05), 300
+_TYPICAL_CRACKS, _CONDENSING_TOLERANCES, _MOST_ROWS = 160, (2e-3, 0.05), 300
 _THE_PART = RiskLocation(name="part")
 
 
