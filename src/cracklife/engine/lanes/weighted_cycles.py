@@ -15,6 +15,7 @@ from cracklife.engine.lanes.one_cycle import (
     cycles_before,
     find_rates,
     growth_of,
+    has_second_tip,
     load_tips,
     rates_of_cycle,
 )
@@ -109,15 +110,20 @@ def _find_rise_of_k(lanes: Pointer, used: int) -> None:
 
 
 @formula
+def _hold_tip(lanes: Pointer, lane: int, tip: int, size: int, growth: float, rise: float) -> None:
+    """Note a tip's growth, and move its overload zone back by as much. A `rise` of ln K shrinks the zone against K²."""
+    kept = smaller(larger(1 - 2 * rise, 0.0), 2.0)
+    ahead = larger(lanes[tip + at.EDGE + lane] - lanes[size + lane] - growth, 0.0)
+    lanes[tip + at.EDGE + lane] = lanes[size + lane] + kept * ahead
+    lanes[tip + at.UNDERLOAD + lane] *= kept
+    lanes[tip + at.MEAN_RATE + lane] += growth
+
+
+@formula
 def _hold(lanes: Pointer, lane: int, of_a: float, of_c: float) -> None:
-    """Note the tips' growth, and move their overload zones back by as much. A rising K shrinks a zone against K²."""
     for tip, size, growth in ((at.TIP_A, at.A, of_a), (at.TIP_C, at.C, of_c)):
         rise = lanes[tip + at.K_RISE_BY_A + lane] * of_a + lanes[tip + at.K_RISE_BY_C + lane] * of_c
-        kept = smaller(larger(1 - 2 * rise, 0.0), 2.0)
-        ahead = larger(lanes[tip + at.EDGE + lane] - lanes[size + lane] - growth, 0.0)
-        lanes[tip + at.EDGE + lane] = lanes[size + lane] + kept * ahead
-        lanes[tip + at.UNDERLOAD + lane] *= kept
-        lanes[tip + at.MEAN_RATE + lane] += growth
+        _hold_tip(lanes, lane, tip, size, growth, rise)
 
 
 @formula
@@ -134,6 +140,11 @@ def _steady_cycle(lanes: Pointer, used: int, high: float, low: float, weight: fl
             _hold(lanes, lane, of_a, weight * growth_of(lanes, lane, at.TIP_C) - lanes[at.TIP_C + at.HALF_STEP + lane])
             _learn(lanes, lane, at.TIP_A, weight, share)
             _learn(lanes, lane, at.TIP_C, weight, share)
+    elif not has_second_tip(lanes):
+        for lane in range(used):
+            of_a = weight * growth_of(lanes, lane, at.TIP_A)
+            _hold_tip(lanes, lane, at.TIP_A, at.A, of_a, lanes[at.TIP_A + at.K_RISE_BY_A + lane] * of_a)
+            lanes[at.LUMPINESS + lane] += of_a * of_a if word(lanes, at.RETARDATION) else 0.0
     else:
         for lane in range(used):
             of_a = weight * growth_of(lanes, lane, at.TIP_A)
