@@ -20,6 +20,7 @@ _BODY, _THINNING, _SEARCH, _TAIL = range(4)
 # How many sorted lives are kept of one replicate and of all, which bounds the memory for any number of samples.
 KEPT_OF_ONE, KEPT_OF_ALL = 2048, 1_500_000
 SURVEYED_OF_ONE = 512
+_WORKING_BYTES = 30_000_000
 SMALLEST_TASK = 256
 FEWEST_TAIL_SAMPLES, MOST_TAIL_SAMPLES = 2**11, 2**19
 LEAST_EFFORT, MOST_EFFORT = 32, 256
@@ -71,6 +72,9 @@ def sampled_distribution(function: LifeFunction, samples: int, seed: int, *, sob
         sobol=sobol,
         interlocked=function.model.condensed is not None,
     )
+    # Once it has freed a block this large, glibc keeps each replicate's arrays for the next. Fetching their pages anew
+    # from the system takes a third of a large run.
+    np.empty(_WORKING_BYTES, np.uint8)
     kept, surveyed = min(KEPT_OF_ONE, KEPT_OF_ALL // len(sets)), min(SURVEYED_OF_ONE, sets[-1].size)
     done = spread(partial(_summarise, function, kept, surveyed), _tasks(sets), "Growing cracks")
     summaries = [summary for task in done for summary in task]
