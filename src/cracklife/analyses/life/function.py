@@ -140,10 +140,14 @@ class LifeFunction:
             tips = 2 if model.geometry.part_through else 1
             levels = tips * len(block.pattern.levels.count) if law is None or law.power is None else 0
             return max(COST_OF_A_LEVEL * levels + COST_OF_A_CYCLE * BLOCKS_RUN_AT_THE_END * rows, 1.0)
-        life = grow(model.with_values({"loading.skip_blocks": True})).cycles[0]
-        blocks = life / block.cycles if np.isfinite(life) else BLOCKS_RUN_WHEN_SKIPPING
-        if skips_blocks(model):
-            blocks = min(blocks, BLOCKS_RUN_WHEN_SKIPPING) if model.short_block is None else BLOCKS_RUN_WHEN_CONDENSED
+        blocks = BLOCKS_RUN_WHEN_CONDENSED if model.short_block is not None else _blocks_run(model)
         shape = COST_OF_TWO_TIPS if model.geometry.part_through else 1
         shape *= COST_OF_A_TABLE if isinstance(law, RateTable) else 1
         return max(COST_OF_A_CYCLE * shape * rows * blocks, 1.0)
+
+
+def _blocks_run(model: Model) -> float:
+    """About how many blocks of one life are applied cycle by cycle."""
+    life = grow(model.with_values({"loading.skip_blocks": True})).cycles[0]
+    blocks = life / model.loading.block().cycles if np.isfinite(life) else BLOCKS_RUN_WHEN_SKIPPING
+    return min(blocks, BLOCKS_RUN_WHEN_SKIPPING) if skips_blocks(model) else blocks
